@@ -1,0 +1,35 @@
+"""The one exception tree. Every message names the cause and is fit to show as it is."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class RadarnetError(Exception):
+    """Base of every error that radarnet raises on purpose."""
+
+
+class InputError(RadarnetError):
+    """A file, option or argument is wrong. The command line exits 2."""
+
+
+class TooLargeError(InputError):
+    """The work asked for is beyond a stated limit; the message gives its size."""
+
+
+class SelectorError(InputError):
+    """A selector could not be loaded, failed, or made an illegal choice."""
+
+
+class NetworkError(RadarnetError):
+    """A process, container or connection failed. The command line exits 1."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The end of an error message: the nearest valid choice or, failing that, a few of them."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if near := get_close_matches(word.lower(), by_lower_case, n=1):
+        return f"; did you mean {by_lower_case[near[0]]!r}?"
+    valid = list(by_lower_case.values())
+    if not valid:
+        return ""
+    return f"; choose from {', '.join(valid[:20])}{', ...' if len(valid) > 20 else ''}"

@@ -1,0 +1,114 @@
+"""The kinds of value in a scenario: ids, counts, and numbers with optional units."""
+
+import math
+import re
+import unicodedata
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetJsonSchemaHandler
+from pydantic_core import CoreSchema
+
+from radarnet.common.errors import suggest
+
+MAX_RADARS = 2_000
+MAX_TARGETS = 20_000
+MAX_BEAMS = 64
+MAX_SCAN = 1_000_000_000
+MAX_ID_LENGTH = 128
+
+_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)?")
+_DEGREE = math.pi / 180
+
+
+class Section(BaseModel):
+    """A part of a scenario: read-only, with unknown keys and non-finite numbers refused."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+class _AlsoInSchema:
+    """Tells editors of another JSON type that a value may be written as."""
+
+    def __init__(self, json_type: str) -> None:
+        self._json_type = json_type
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        return {"anyOf": [handler(schema), {"type": self._json_type}]}
+
+
+def _with_units(units: dict[str, float]) -> BeforeValidator:
+    def to_si(value: Any) -> Any:
+        if isinstance(value, bool):
+            raise ValueError(f"expected a number, got {value}")
+        if not isinstance(value, str):
+            return value
+        match = _NUMBER_AND_UNIT.fullmatch(value.strip().replace("−", "-"))
+        if match is None:
+            hint = "; write a decimal point and no thousands separator" if "," in value else ""
+            raise ValueError(f"expected a number, got {value!r}{hint}")
+        number, unit = match.groups()
+        if unit is None:
+            return float(number)
+        if unit not in units:
+            raise ValueError(f"unit {unit!r} does not fit here{suggest(unit, units)}")
+        # Rounding to 15 digits makes `1.1 km` the very same float as `1100`.
+        return float(f"{float(number) * units[unit]:.15g}")
+
+    return BeforeValidator(to_si)
+
+
+def _as_id(value: Any) -> Any:
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str):
+        return value
+    if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in value):
+        raise ValueError(f"{value!r} holds a control character")
+    return str(value)
+
+
+_TEXT = _AlsoInSchema("string")
+_LENGTH = _with_units({"m": 1, "km": 1e3, "cm": 0.01, "ft": 0.3048, "NM": 1852, "nmi": 1852})
+_SPEED = _with_units({"m/s": 1, "km/s": 1e3, "km/h": 1 / 3.6, "kt": 1852 / 3600, "kn": 1852 / 3600})
+_ANGLE = _with_units({"rad": 1, "mrad": 1e-3, "deg": _DEGREE, "°": _DEGREE})
+_TURN = _with_units({"rad/s": 1, "mrad/s": 1e-3, "deg/s": _DEGREE, "°/s": _DEGREE})
+_TIME = _with_units({"s": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "min": 60, "h": 3600})
+_NOISE = _with_units({"m^2/s^3": 1, "m²/s³": 1, "m2/s3": 1, "km^2/s^3": 1e6, "km²/s³": 1e6})
+_BYTES = _with_units({"B/s": 1, "kB/s": 1e3, "MB/s": 1e6, "bit/s": 1 / 8, "kbit/s": 125})
+_PERCENT = _with_units({"%": 0.01})
+_DEGREES = _with_units({"deg": 1, "°": 1})
+_PLAIN = _with_units({})
+
+# The bounds are far beyond any real radar. They keep every product in the filter finite.
+Coordinate = Annotated[float, Field(ge=-1e8, le=1e8), _LENGTH, _TEXT]
+Distance = Annotated[float, Field(gt=0, le=1e8), _LENGTH, _TEXT]
+Velocity = Annotated[float, Field(ge=-1e5, le=1e5), _SPEED, _TEXT]
+Speed = Annotated[float, Field(gt=0, le=1e5), _SPEED, _TEXT]
+SigmaLength = Annotated[float, Field(ge=1e-3, le=1e6), _LENGTH, _TEXT]
+SigmaSpeed = Annotated[float, Field(ge=1e-3, le=1e5), _SPEED, _TEXT]
+SigmaAngle = Annotated[float, Field(ge=1e-6, le=1), _ANGLE, _TEXT]
+TurnRate = Annotated[float, Field(ge=-10, le=10), _TURN, _TEXT]
+Seconds = Annotated[float, Field(ge=0, le=1e6), _TIME, _TEXT]
+Period = Annotated[float, Field(ge=1e-4, le=3600), _TIME, _TEXT]
+ProcessNoise = Annotated[float, Field(ge=0, le=1e8), _NOISE, _TEXT]
+ByteRate = Annotated[float, Field(ge=1e-3), _BYTES, _TEXT]
+Probability = Annotated[float, Field(ge=0, le=1), _PERCENT, _TEXT]
+Chance = Annotated[float, Field(gt=0, le=1), _PERCENT, _TEXT]
+Weight = Annotated[float, Field(ge=0, le=1e9), _PERCENT, _TEXT]
+Factor = Annotated[float, Field(ge=1e-3, le=1e6), _PLAIN]
+Latitude = Annotated[float, Field(ge=-90, le=90), _DEGREES, _TEXT]
+Longitude = Annotated[float, Field(ge=-180, le=180), _DEGREES, _TEXT]
+
+Whole = Annotated[int, _PLAIN]
+Scan = Annotated[int, Field(ge=1, le=MAX_SCAN), _PLAIN]
+Beams = Annotated[int, Field(ge=1, le=MAX_BEAMS), _PLAIN]
+Id = Annotated[
+    str,
+    Field(min_length=1, max_length=MAX_ID_LENGTH),
+    BeforeValidator(_as_id),
+    _AlsoInSchema("number"),
+]

@@ -1,0 +1,1 @@
+"""Starts the services, as local processes or as containers."""

@@ -1,0 +1,1 @@
+"""Scores the radars against truth, records runs and serves the dashboard."""

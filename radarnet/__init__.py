@@ -1,0 +1,1 @@
+"""A network of radars that choose their beams by game theory."""

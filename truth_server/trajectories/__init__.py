@@ -1,0 +1,1 @@
+"""Reads and cleans trajectory files as users export them."""
