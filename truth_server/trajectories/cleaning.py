@@ -1,0 +1,156 @@
+"""Reports to tracks: sorted, without repeats and jumps, and cut where a target falls silent."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from radarnet.common.arrays import Bools, Floats, Ints
+from radarnet.common.errors import InputError
+from radarnet.common.scenario.recorded import Recorded, setting
+from radarnet.truth_server.trajectories.layout import Layout
+from radarnet.truth_server.trajectories.reports import Ledger, Reports
+
+_EARTH_RADIUS = 6_371_000.0
+_MIN_GAP, _MIN_AIS_GAP = 120.0, 600.0  # s; a moored ship reports only every three minutes
+_FLYING = 40.0  # m/s; nothing this fast stops dead between two reports
+_POSITION_SLACK = 100.0  # m
+_TIME_SLACK = 1.0  # s; many logs round their times to this
+_MAX_STRAY_FIXES = 3
+
+
+class _Steps:
+    """The moves from each of some reports to the next; arrays are (n - 1,)."""
+
+    def __init__(self, reports: Reports, points: Floats, rows: Ints) -> None:
+        self.same_target: Bools = np.diff(reports.target[rows]) == 0
+        self.seconds = np.diff(reports.time[rows])
+        self.metres: Floats = np.sqrt(sum(np.diff(axis[rows]) ** 2 for axis in points.T))
+
+    def speeds(self, valid: Bools) -> Floats:
+        speeds = np.full(len(valid), np.nan)
+        return np.divide(self.metres, self.seconds, out=speeds, where=valid)
+
+
+def clean(
+    reports: Reports, layout: Layout, spec: Recorded, ledger: Ledger
+) -> tuple[Ints, Bools, float]:
+    """The reports to keep, in order; whether each continues the one before; the gap limit."""
+    points = _on_sphere(reports.place) if layout.geodetic else reports.place
+    # Sorting by place too makes the result the same for any order of rows.
+    rows = np.lexsort((*reports.place.T, reports.time, reports.target))
+
+    def drop(reason: str, bad: Bools) -> Ints:
+        if bad.any():
+            ledger.drop(reason, bad.sum(), f"line {reports.line[rows[bad]].min()}")
+        return rows[~bad]
+
+    steps = _Steps(reports, points, rows)
+    rows = drop("duplicate", np.r_[False, steps.same_target & (steps.seconds + steps.metres == 0)])
+    steps = _Steps(reports, points, rows)
+    clash = steps.same_target & (steps.seconds == 0)
+    distinct = len(rows)
+    far_apart = int((clash & (steps.metres > 5 * _POSITION_SLACK)).sum())
+    first, size = _runs(clash)
+    rows = drop("same_time", ~np.isin(np.arange(len(rows)), first + size // 2))
+
+    steps = _Steps(reports, points, rows)
+    max_gap = _usual_gap(steps, layout.is_ais) if spec.max_gap is None else spec.max_gap
+    rows = drop("stale", _stale(steps))
+
+    for attempt in range(4):  # dropping one stray fix can lay bare the next
+        steps = _Steps(reports, points, rows)
+        joined = steps.same_target & (steps.seconds <= max_gap)
+        jumps = _jumps(steps, joined, spec.max_speed)
+        if attempt == 3 or not (strays := _strays(joined, jumps)).any():
+            break
+        rows = drop("jump", strays)
+
+    if far_apart + ledger.dropped["jump"] + jumps.sum() > max(0.25 * distinct, 5):
+        raise InputError(
+            "many rows put one target in two places at once, or move it impossibly fast; name the "
+            f"column that tells targets apart with {setting('id')}, or set {setting('max_speed')}"
+        )
+    if gaps := int((steps.same_target & ~joined).sum()):
+        ledger.notes.append(f"Ended a track at {_count(gaps, 'gap')} of more than {max_gap:g} s.")
+    if jumps.any():
+        ledger.notes.append(
+            f"Ended a track at {_count(int(jumps.sum()), 'impossible jump')} that the target did "
+            f"not come back from (such as line {reports.line[rows[1:][jumps]].min()})."
+        )
+    return rows, np.r_[False, joined & ~jumps], max_gap
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _on_sphere(place: Floats) -> Floats:
+    lat, lon = np.radians(place).T
+    ring = np.cos(lat)
+    return _EARTH_RADIUS * np.column_stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)])
+
+
+def _runs(linked: Bools) -> tuple[Ints, Ints]:
+    """The first fix and the size of each run of fixes, given which steps link theirs."""
+    first = np.flatnonzero(np.r_[True, ~linked])
+    return first, np.diff(first, append=len(linked) + 1)
+
+
+def _usual_gap(steps: _Steps, is_ais: bool) -> float:
+    intervals = steps.seconds[steps.same_target]
+    usual = float(np.quantile(intervals, 0.5, method="lower")) if len(intervals) else 0
+    return max(float(round(10 * usual)), _MIN_AIS_GAP if is_ais else _MIN_GAP)
+
+
+def _stale(steps: _Steps) -> Bools:
+    """Feeds repeat the last position while they have no new one. A moored ship does so too."""
+    first, size = _runs(steps.same_target & (steps.metres == 0))
+    last = first + size - 1
+    speed = np.r_[np.nan, steps.speeds(steps.same_target), np.nan]
+    arriving, leaving = speed[first], speed[last + 1]
+    clock = np.r_[0, np.cumsum(np.where(steps.same_target, steps.seconds, 0)), np.nan]
+    across = leaving * (clock[last + 1] - clock[last]) / (clock[last + 1] - clock[first] + 1e-9)
+    # The sign of staleness: the next fix is where the target would be had it never stopped.
+    caught_up = (arriving > 2) & (np.abs(across - arriving) < 0.25 * arriving)
+    in_flight = (across > _FLYING) | ((arriving > _FLYING) & ~(leaving < _FLYING))
+    stale = np.repeat(caught_up | in_flight, size)
+    stale[first] = False
+    return stale
+
+
+def _jumps(steps: _Steps, joined: Bools, max_speed: float | None) -> Bools:
+    if not joined.any():
+        return joined
+    if max_speed is not None:
+        return joined & (steps.metres > max_speed * steps.seconds + _POSITION_SLACK)
+    # No one limit suits both ships and jets, so each step is held against the steps around it.
+    usual = _speed_around(steps.speeds(joined), np.cumsum(~joined))
+    reach = (1.5 * usual + _FLYING) * steps.seconds + usual * _TIME_SLACK + _POSITION_SLACK
+    return joined & (steps.metres > reach)
+
+
+def _speed_around(speed: Floats, track: Ints) -> Floats:
+    """For each step, the median speed of the five before or the five after, whichever is more."""
+    reach = 5
+    speeds = sliding_window_view(np.pad(speed, reach, constant_values=np.nan), reach)
+    tracks = sliding_window_view(np.pad(track, reach, constant_values=-1), reach)
+    each = np.arange(len(speed))
+    medians, counts = [], []
+    for side in (slice(0, len(speed)), slice(reach + 1, None)):
+        near = np.where(tracks[side] == track[:, None], speeds[side], np.nan)
+        near.sort(axis=1)
+        counts.append(np.isfinite(near).sum(axis=1))
+        medians.append(near[each, np.maximum(counts[-1] - 1, 0) // 2])
+    # Near a track's end, a side's one step may be the way back from this very jump.
+    before = np.where((counts[0] == 1) & (counts[1] > 1), np.nan, medians[0])
+    after = np.where((counts[1] == 1) & (counts[0] > 1), np.nan, medians[1])
+    usual: Floats = np.fmax(before, after)
+    return usual
+
+
+def _strays(joined: Bools, jumps: Bools) -> Bools:
+    """A few fixes that a jump parts from a longer stretch of the same track."""
+    first, size = _runs(joined & ~jumps)
+    jumped_to = np.r_[False, jumps][first]
+    jumped_from = np.r_[jumped_to[1:], False]
+    longer = (jumped_to & (np.roll(size, 1) > size)) | (jumped_from & (np.roll(size, -1) > size))
+    return np.repeat(longer & (size <= _MAX_STRAY_FIXES), size)

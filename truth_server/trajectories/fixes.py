@@ -1,0 +1,125 @@
+"""A trajectory file, read and cleaned."""
+
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from stat import S_ISREG
+
+import numpy as np
+
+from radarnet.common.arrays import Bools, Floats, Ints
+from radarnet.common.errors import InputError
+from radarnet.common.scenario.recorded import Recorded, setting
+from radarnet.truth_server.trajectories.cleaning import clean
+from radarnet.truth_server.trajectories.identity import ONLY_ID
+from radarnet.truth_server.trajectories.layout import Layout
+from radarnet.truth_server.trajectories.reports import REASONS, Ledger, read_reports
+from radarnet.truth_server.trajectories.source import Progress, Source
+from radarnet.truth_server.trajectories.table import read_table
+from radarnet.truth_server.trajectories.times import SMALLEST_EPOCH, format_time
+
+_CACHED_FILES = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Fixes:
+    """The fixes that were kept, by target and then by time."""
+
+    ids: tuple[str, ...]
+    target: Ints  # (n,) index into ids
+    time: Floats  # (n,) seconds since 1970, UTC
+    place: Floats  # (n, 2) latitude and longitude if geodetic, else x and y
+    continues: Bools  # (n,) whether the target moved here from the fix before
+    geodetic: bool
+    max_gap: float
+    columns: dict[str, str]
+    dropped: dict[str, int]
+    notes: tuple[str, ...]
+
+    def describe_time(self, seconds: float) -> str:
+        """As `start` takes it in a scenario."""
+        is_dated = self.time.max() > SMALLEST_EPOCH
+        return format_time(seconds) if is_dated else f"{seconds:.12g} s"
+
+    def extent(self) -> dict[str, tuple[float, float]]:
+        names = ("lat", "lon") if self.geodetic else ("x", "y")
+        return {
+            name: (float(axis.min()), float(axis.max()))
+            for name, axis in zip(names, self.place.T, strict=True)
+        }
+
+
+_cache: dict[tuple[Recorded, int, int], Fixes] = {}
+
+
+def load_fixes(spec: Recorded, progress: Progress | None = None) -> Fixes:
+    """Cached, because a Monte Carlo study asks for the same file in every run."""
+    path = Path(spec.file)
+    try:
+        status = path.stat()
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
+    if not S_ISREG(status.st_mode):
+        raise InputError(f"{path}: is {'a folder' if path.is_dir() else 'a stream'}, not a file")
+    whole_file = {"file": str(path.resolve()), "origin": None, "radius": None, "start": None}
+    key = (spec.model_copy(update=whole_file), status.st_mtime_ns, status.st_size)
+    try:
+        fixes = _cache.pop(key, None) or _read(path, spec, progress)
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+    _cache[key] = fixes
+    for oldest in list(_cache)[:-_CACHED_FILES]:
+        _cache.pop(oldest, None)
+    return fixes
+
+
+def _read(path: Path, spec: Recorded, progress: Progress | None) -> Fixes:
+    source, ledger = Source(path, spec.encoding, progress), Ledger()
+    with closing(source.lines()) as lines:
+        table = read_table(lines, spec.columns)
+        layout = Layout(table, spec)
+        reports = read_reports(table, layout, ledger)
+    if layout.geodetic:
+        lon = reports.place[:, 1]
+        lon[np.abs(lon) > 180] -= np.copysign(360, lon[np.abs(lon) > 180])
+    rows, continues, max_gap = clean(reports, layout, spec, ledger)
+    present, target = np.unique(reports.target[rows], return_inverse=True)
+    ids = tuple(reports.ids[n] for n in present)
+    time, place = reports.time[rows], reports.place[rows]
+    in_metres = not layout.geodetic and layout.unit("x") not in ("", "deg", "degrees", "dd")
+    if not (layout.geodetic or spec.columns.x or spec.columns.y or in_metres):
+        _refuse_degrees_as_metres(time, place, continues, layout)
+
+    reasons = [reason for reason in REASONS if ledger.dropped[reason]]
+    notes = [f"Dropped {ledger.describe(reason)}." for reason in reasons] + ledger.notes
+    if still := len(ids) - len(np.unique(target[continues])):
+        notes.append(f"{still:,} of the ids have no two fixes to join, and are never replayed.")
+    if layout.id is None and not spec.columns.id:
+        notes.append(
+            f"Found no id column, so all rows are one target, {ONLY_ID!r}; see {setting('id')}."
+        )
+    if source.guessed_code_page and not all(name.isascii() for name in ids):
+        notes.append(
+            f"Ids were read as Windows-1252; if they look wrong, set {setting('encoding')}."
+        )
+    if table.is_sbs and "date" in layout.names and not spec.time_zone:
+        notes.append(f"The receiver's local times were read as UTC; see {setting('time_zone')}.")
+    dropped = {reason: ledger.dropped[reason] for reason in reasons}
+    return Fixes(
+        ids, target, time, place, continues, layout.geodetic, max_gap, layout.names, dropped,
+        tuple(notes),
+    )  # fmt: skip
+
+
+def _refuse_degrees_as_metres(
+    time: Floats, place: Floats, continues: Bools, layout: Layout
+) -> None:
+    """GIS exports call longitude X and latitude Y. As metres, they hardly move."""
+    moved = continues[1:]
+    speeds = np.hypot(*np.diff(place, axis=0)[moved].T) / np.diff(time)[moved]
+    if (np.abs(place) <= (180, 90)).all() and speeds.any() and speeds.max() < 0.01:
+        x, y = layout.names["x"], layout.names["y"]
+        raise InputError(
+            f"{x!r} and {y!r} look like degrees, not metres; if so give them as {setting('lon')} "
+            f"and --lat, and if not as {setting('x')} and --y"
+        )

@@ -1,0 +1,164 @@
+"""A table's rows as arrays, less the rows that hold no usable report; those are counted."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from radarnet.common.arrays import Bools, Floats, Ints
+from radarnet.common.errors import InputError
+from radarnet.common.scenario.recorded import setting
+from radarnet.truth_server.trajectories.identity import ONLY_ID, tidy_id
+from radarnet.truth_server.trajectories.layout import Layout
+from radarnet.truth_server.trajectories.names import parse_name
+from radarnet.truth_server.trajectories.numbers import is_blank
+from radarnet.truth_server.trajectories.table import Row, Table
+
+REASONS = {
+    "malformed": "with too many or too few fields",
+    "missing_position": "with no position",
+    "unreadable_position": "whose position is not a number",
+    "not_available": "whose position means 'not available' (91, 181 or 0, 0)",
+    "out_of_range": "whose position is out of range",
+    "not_a_vessel": "from base stations and aids to navigation",
+    "missing_id": "with no id",
+    "unreadable_time": "with no readable time",
+    "duplicate": "repeating an id, time and position",
+    "same_time": "giving a second position for the same id and time",
+    "stale": "repeating a stale position of a moving target",
+    "jump": "making an impossible jump",
+}
+_CHUNK_FIELDS = 100_000
+_FIXED_STATIONS = ("base station", "aton")
+
+
+@dataclass
+class Ledger:
+    """What was dropped or assumed."""
+
+    dropped: Counter[str] = field(default_factory=Counter)
+    examples: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def drop(self, reason: str, count: int, example: str = "") -> None:
+        if count:
+            self.dropped[reason] += int(count)
+            self.examples.setdefault(reason, example)
+
+    def describe(self, reason: str) -> str:
+        count, example = self.dropped[reason], self.examples[reason]
+        first = f" (such as {example})" if example else ""
+        return f"{count:,} row{'s' * (count != 1)} {REASONS[reason]}{first}"
+
+
+@dataclass(frozen=True)
+class Reports:
+    ids: tuple[str, ...]
+    """Sorted."""
+    target: Ints  # (n,) index into ids
+    time: Floats  # (n,)
+    place: Floats  # (n, 2)
+    line: Ints  # (n,)
+
+
+def read_reports(table: Table, layout: Layout, ledger: Ledger) -> Reports:
+    times = layout.time_reader()
+    codes: dict[str, int] = {}
+    targets, places, lines = [], [], []
+    usable = _well_formed(table, layout, ledger)
+    while chunk := list(islice(usable, _CHUNK_FIELDS // len(table.header) + 1)):
+        place = layout.places([row for _, row in chunk])
+        keep = _has_position(chunk, place, table, layout, ledger)
+        numbers = [line for (line, _), kept in zip(chunk, keep, strict=True) if kept]
+        rows = [row for (_, row), kept in zip(chunk, keep, strict=True) if kept]
+        times.add(layout.time_texts(rows), numbers)
+        labels = [ONLY_ID] * len(rows) if layout.id is None else [row[layout.id] for row in rows]
+        targets.append(np.array([codes.setdefault(text, len(codes)) for text in labels], np.intp))
+        places.append(place[keep])
+        lines.append(np.array(numbers, np.intp))
+    if not codes:
+        raise _nothing_usable(ledger)
+
+    time, place, line = times.finish(ledger.notes), np.concatenate(places), np.concatenate(lines)
+    ids, index = _sorted_ids(list(codes), layout)
+    target = index[np.concatenate(targets)]
+    keep = np.ones(len(time), bool)
+    for reason, bad in (("missing_id", target < 0), ("unreadable_time", np.isnan(time))):
+        if (bad := bad & keep).any():
+            ledger.drop(reason, bad.sum(), f"line {line[bad][0]}")
+            keep &= ~bad
+    misread = ("malformed", "unreadable_position", "out_of_range", "unreadable_time")
+    if not keep.any() or sum(ledger.dropped[reason] for reason in misread) > max(keep.sum(), 3):
+        raise _nothing_usable(ledger)
+    return Reports(ids, target[keep], time[keep], place[keep], line[keep])
+
+
+def _well_formed(table: Table, layout: Layout, ledger: Ledger) -> Iterator[Row]:
+    width, kind = len(table.header), layout.station_kind
+    last: Row | None = None
+    for line, row in table.rows:
+        if last:
+            yield last
+        last = None
+        if len(row) < layout.width and table.is_sbs:
+            ledger.drop("missing_position", 1)
+        elif len(row) < layout.width or (
+            # A separator inside a value has shifted the columns after it.
+            len(row) > width and not table.is_sbs and "".join(row[width:]).strip()
+        ):
+            ledger.drop("malformed", 1, f"line {line}, with {len(row)} and not {width}")
+        elif kind is not None and row[kind].strip().lower() in _FIXED_STATIONS:
+            ledger.drop("not_a_vessel", 1)
+        else:
+            last = line, row
+    # A file that was cut off may end in the middle of a number.
+    if last and len(last[1]) == layout.width < width and any(table.values(width - 1)):
+        ledger.drop("malformed", 1, f"line {last[0]}, which is cut short")
+    elif last:
+        yield last
+
+
+def _has_position(
+    chunk: list[Row], place: Floats, table: Table, layout: Layout, ledger: Ledger
+) -> Bools:
+    size = np.abs(place)
+    keep: Bools = (size <= ((90, 360) if layout.geodetic else 1e8)).all(axis=1)
+    unavailable = np.zeros(len(place), bool)
+    if layout.geodetic:
+        unavailable = (size == (91, 181)).any(axis=1) | (size == 0).all(axis=1)
+    ledger.drop("not_available", unavailable.sum())
+    unread = np.isnan(place).any(axis=1)
+    for n in np.flatnonzero(~keep & ~unavailable).tolist():
+        line, row = chunk[n]
+        texts = layout.position_texts(row)
+        if any(map(is_blank, texts)):
+            ledger.drop("missing_position", 1)
+            continue
+        names = [name.strip() for name in row]
+        if names != table.header and set(layout.names.values()) <= set(names):
+            raise InputError(f"line {line} starts a table with other columns; split the file there")
+        reason = "unreadable_position" if unread[n] else "out_of_range"
+        ledger.drop(reason, 1, f"line {line}: {', '.join(repr(text[:40]) for text in texts)}")
+    return keep & ~unavailable
+
+
+def _sorted_ids(labels: list[str], layout: Layout) -> tuple[tuple[str, ...], Ints]:
+    """The ids, and for each label its index among them, or -1."""
+    tidy = [tidy_id(label, layout.is_ais) for label in labels]
+    index = {name: n for n, name in enumerate(sorted(set(tidy) - {""}))}
+    ids = tuple(index)
+    if len(ids) == 1 and parse_name(layout.names.get("id", "")).key == "callsign":
+        index[""] = 0  # the export of one flight, from before the crew entered its callsign
+    return ids, np.array([index.get(name, -1) for name in tidy], np.intp)
+
+
+def _nothing_usable(ledger: Ledger) -> InputError:
+    causes = [reason for reason, count in ledger.dropped.most_common(3) if count]
+    advice = ""
+    if causes[0] in ("unreadable_position", "out_of_range"):
+        advice = f"; check {setting('lat')} and --lon, or use --x and --y for metres"
+    elif key := {"unreadable_time": "time", "missing_id": "id"}.get(causes[0]):
+        advice = f"; check {setting(key)}"
+    return InputError(f"has too few usable rows: {'; '.join(map(ledger.describe, causes))}{advice}")

@@ -1,0 +1,169 @@
+"""Lines of text as a table: its separator, its header, and its rows."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from radarnet.common.errors import InputError
+from radarnet.common.scenario.recorded import Columns
+from radarnet.truth_server.trajectories.names import lookup, ranked
+
+SAMPLE_ROWS = 3_000
+_HEAD_LINES = 200
+_MAX_HEADER_LENGTH = 20_000
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_SBS_MESSAGE = re.compile(r"MSG [1-8] \S* \S* ~?[0-9A-F]{6} ", re.IGNORECASE)
+_SBS_HEADER = (
+    "message,type,session,aircraft_key,hex_ident,flight_key,date,time,logged_day,logged_clock,"
+    "callsign,altitude,speed,course,lat,lon,climb,squawk,alert,emergency,spi,on_ground"
+)
+_OTHER_FORMATS = {
+    r"<": "XML or HTML",
+    r"\{|\[\s*([\[{]|$)": "JSON",
+    r"[$!](G[A-Z]{4}|AIVD[MO]),|\*[0-9A-Fa-f]{14}": "raw receiver sentences",
+}
+
+Row = tuple[int, list[str]]
+"""A line number and the fields on that line."""
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    sample: list[list[str]]
+    """The first rows, trimmed, and padded to the header's width."""
+    rows: Iterator[Row]
+    """Every row that is not empty, the sample's included."""
+    is_sbs: bool
+
+    def values(self, column: int) -> list[str]:
+        return [row[column] for row in self.sample]
+
+
+def read_table(lines: Iterator[str], wanted: Columns) -> Table:
+    head = list(islice(lines, _HEAD_LINES))
+    if not any(line.strip() for line in head):
+        raise InputError("is empty")
+    sbs = _find_sbs(head)
+    separator, header, skip = sbs or _find_header(head, wanted)
+    rows = _rows(chain(head[skip:], lines), skip, separator, len(header))
+    first = list(islice(rows, SAMPLE_ROWS))
+    if first and not sbs and _holds_units(first[0][1]):
+        units = chain(first.pop(0)[1], [""] * len(header))
+        header = [
+            f"{name} ({unit})" if (unit := text.strip(" ()[]")) else name
+            for name, text in zip(header, units, strict=False)
+        ]
+    if not first:
+        raise InputError("has a header but no rows of data")
+    padding = [""] * len(header)
+    sample = [[field.strip() for field in (row + padding)[: len(header)]] for _, row in first]
+    return Table(header, sample, chain(first, rows), bool(sbs))
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = line.strip().replace("\t", " ")
+    elif '"' not in line:
+        return line.split(separator)
+    return next(csv.reader([line[:131_000]], delimiter=separator, skipinitialspace=True), [])
+
+
+def _rows(lines: Iterable[str], skip: int, separator: str, width: int) -> Iterator[Row]:
+    """Line by line, since one stray quote makes a CSV reader swallow the rows that follow."""
+    blank = f'{separator} \t"`\xa0'
+    held, held_number = "", 0
+    for number, line in enumerate(lines, skip + 1):
+        if held:
+            joined, held_alone, held = f"{held} {line}", held, ""
+            if len(_split(joined, separator)) <= width > line.count(separator) + 1 or (
+                line.count('"') % 2 and len(_split(joined, separator)) == width
+            ):
+                line, number = joined, held_number
+            else:
+                yield held_number, held_alone.replace('"', "").split(separator)
+        if not line.strip(blank):
+            continue
+        fields = _split(line, separator)
+        if '"' in line and line.count('"') % 2 and len(fields) < width:
+            # A quoted field that goes on in the next line, or a quote that is never closed.
+            held, held_number = line, number
+        else:
+            yield number, fields
+    if held:
+        yield held_number, held.replace('"', "").split(separator)
+
+
+def _find_sbs(head: list[str]) -> tuple[str, list[str], int] | None:
+    """SBS/BaseStation logs have no header, and loggers put columns of their own in front."""
+    for line in head:
+        if "MSG" not in line.upper():
+            continue
+        for separator in _SEPARATORS[:-1]:
+            fields = [field.strip() for field in _split(line, separator)]
+            for lead in range(3):
+                if len(fields) >= lead + 10 and _SBS_MESSAGE.match(" ".join(fields[lead:])):
+                    extra = ["received_utc", "extra"][:lead]
+                    return separator, [*extra, *_SBS_HEADER.split(",")], 0
+    return None
+
+
+def _find_header(head: list[str], wanted: Columns) -> tuple[str, list[str], int]:
+    """The separator, the column names, and the number of lines before the data."""
+    first = next(line.strip() for line in head if line.strip())
+    for pattern, name in _OTHER_FORMATS.items():
+        if re.match(pattern, first):
+            raise InputError(f"holds {name}, not a table; convert it to CSV")
+    if len(re.findall("[\x01-\x08\x0e-\x19]", "".join(head)[:2000])) > 20:
+        raise InputError("is not a text file; expected CSV or a BaseStation log")
+
+    # Titles and export details may name a column too, so the line that names the most wins.
+    best: tuple[tuple[int, bool, int], str, list[str], int] | None = None
+    for separator in _SEPARATORS:
+        table = [_split(line[:_MAX_HEADER_LENGTH], separator) for line in head]
+        for number, fields in enumerate(table):
+            if len(fields) < 2 or _is_data(fields):
+                continue
+            names = [field.strip().lstrip("#%").strip() for field in fields]
+            if separator == " " and not names[0]:
+                del names[0]
+            below = [len(row) for row in table[number + 1 : number + 12]]
+            if roles := _roles_named(names, wanted):
+                fits = len(names) in below
+                score = (roles + 2 * fits - (separator == " "), fits, number)
+                if best is None or score[:2] > best[0][:2]:
+                    best = score, separator, names, number + 1
+    if best:
+        return best[1:]
+
+    # No name is known. Find the table by its shape, so that its columns can be given by hand.
+    for separator in _SEPARATORS:
+        table = [_split(line, separator) for line in head]
+        width = Counter(len(row) for row in table if any(row)).most_common(1)
+        if width and width[0][0] > 1:
+            number, fields = next((n, r) for n, r in enumerate(table) if len(r) == width[0][0])
+            if _is_data(fields):
+                return separator, [str(n + 1) for n in range(len(fields))], number
+            return separator, [field.strip() for field in fields], number + 1
+    raise InputError(f"is not a table of times and positions; it begins {first[:60]!r}")
+
+
+def _is_data(fields: list[str]) -> bool:
+    numbers = sum(bool(re.match(r"\s*[-+−]?\d", field)) for field in fields)
+    return numbers >= 2 and numbers >= 0.2 * len(fields)
+
+
+def _roles_named(names: list[str], wanted: Columns) -> int:
+    return sum(
+        any(ranked(role, names))
+        or bool(given and not given.isdigit() and lookup(given, names) is not None)
+        for role, given in wanted
+        if role != "date"
+    )
+
+
+def _holds_units(fields: list[str]) -> bool:
+    return not any(re.search(r"\d\d|^\W*\d", field) for field in fields)
