@@ -15,6 +15,8 @@ _FLYING = 40.0  # m/s; nothing this fast stops dead between two reports
 _POSITION_SLACK = 100.0  # m
 _TIME_SLACK = 1.0  # s; many logs round their times to this
 _MAX_STRAY_FIXES = 3
+# m/s that a track's own steps can vouch for: two ships with one MMSI make every step a jump.
+_FASTEST = {"ais": 100.0, "earth": 1_000.0, "plane": 10_000.0}
 
 
 class _Steps:
@@ -26,15 +28,14 @@ class _Steps:
         self.metres: Floats = np.sqrt(sum(np.diff(axis[rows]) ** 2 for axis in points.T))
 
     def speeds(self, valid: Bools) -> Floats:
-        speeds = np.full(len(valid), np.nan)
-        return np.divide(self.metres, self.seconds, out=speeds, where=valid)
+        return self.metres / np.where(valid, self.seconds, np.nan)
 
 
 def clean(
     reports: Reports, layout: Layout, spec: Recorded, ledger: Ledger
 ) -> tuple[Ints, Bools, float]:
     """The reports to keep, in order; whether each continues the one before; the gap limit."""
-    points = _on_sphere(reports.place) if layout.geodetic else reports.place
+    points = on_sphere(reports.place) if layout.geodetic else reports.place
     # Sorting by place too makes the result the same for any order of rows.
     rows = np.lexsort((*reports.place.T, reports.time, reports.target))
 
@@ -56,10 +57,11 @@ def clean(
     max_gap = _usual_gap(steps, layout.is_ais) if spec.max_gap is None else spec.max_gap
     rows = drop("stale", _stale(steps))
 
+    fastest = _FASTEST["ais" if layout.is_ais else "earth" if layout.geodetic else "plane"]
     for attempt in range(4):  # dropping one stray fix can lay bare the next
         steps = _Steps(reports, points, rows)
         joined = steps.same_target & (steps.seconds <= max_gap)
-        jumps = _jumps(steps, joined, spec.max_speed)
+        jumps = _jumps(steps, joined, spec.max_speed, fastest)
         if attempt == 3 or not (strays := _strays(joined, jumps)).any():
             break
         rows = drop("jump", strays)
@@ -83,10 +85,11 @@ def _count(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def _on_sphere(place: Floats) -> Floats:
+def on_sphere(place: Floats) -> Floats:
+    """(n, 3) metres from the centre of the Earth: distances without a map, anywhere."""
     lat, lon = np.radians(place).T
     ring = np.cos(lat)
-    return _EARTH_RADIUS * np.column_stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)])
+    return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)]) * _EARTH_RADIUS
 
 
 def _runs(linked: Bools) -> tuple[Ints, Ints]:
@@ -105,27 +108,33 @@ def _stale(steps: _Steps) -> Bools:
     """Feeds repeat the last position while they have no new one. A moored ship does so too."""
     first, size = _runs(steps.same_target & (steps.metres == 0))
     last = first + size - 1
-    speed = np.r_[np.nan, steps.speeds(steps.same_target), np.nan]
-    arriving, leaving = speed[first], speed[last + 1]
+    speed = np.r_[np.nan, steps.speeds(steps.same_target), np.nan, np.nan]
+    arriving, leaving, onward = speed[first], speed[last + 1], speed[last + 2]
     clock = np.r_[0, np.cumsum(np.where(steps.same_target, steps.seconds, 0)), np.nan]
     across = leaving * (clock[last + 1] - clock[last]) / (clock[last + 1] - clock[first] + 1e-9)
     # The sign of staleness: the next fix is where the target would be had it never stopped.
-    caught_up = (arriving > 2) & (np.abs(across - arriving) < 0.25 * arriving)
+    misfit = np.fmin(np.abs(across - arriving), np.abs(across - onward))
+    caught_up = (across > 2) & (misfit < 0.25 * across) & ~(leaving < 1.3 * onward)
     in_flight = (across > _FLYING) | ((arriving > _FLYING) & ~(leaving < _FLYING))
     stale = np.repeat(caught_up | in_flight, size)
     stale[first] = False
     return stale
 
 
-def _jumps(steps: _Steps, joined: Bools, max_speed: float | None) -> Bools:
+def _jumps(steps: _Steps, joined: Bools, max_speed: float | None, fastest: float) -> Bools:
     if not joined.any():
         return joined
     if max_speed is not None:
         return joined & (steps.metres > max_speed * steps.seconds + _POSITION_SLACK)
     # No one limit suits both ships and jets, so each step is held against the steps around it.
-    usual = _speed_around(steps.speeds(joined), np.cumsum(~joined))
+    usual = np.fmin(_speed_around(steps.speeds(joined), np.cumsum(~joined)), fastest)
     reach = (1.5 * usual + _FLYING) * steps.seconds + usual * _TIME_SLACK + _POSITION_SLACK
-    return joined & (steps.metres > reach)
+    jumps = joined & (steps.metres > reach)
+    # A fix with a late or early stamp makes one step too fast and its neighbour too slow.
+    pair = (steps.metres[1:] + steps.metres[:-1], steps.seconds[1:] + steps.seconds[:-1])
+    for side in (slice(1, None), slice(-1)):
+        jumps[side] &= ~(joined[1:] & joined[:-1] & (pair[0] < 1.25 * usual[side] * pair[1]))
+    return jumps
 
 
 def _speed_around(speed: Floats, track: Ints) -> Floats:
@@ -143,8 +152,8 @@ def _speed_around(speed: Floats, track: Ints) -> Floats:
     # Near a track's end, a side's one step may be the way back from this very jump.
     before = np.where((counts[0] == 1) & (counts[1] > 1), np.nan, medians[0])
     after = np.where((counts[1] == 1) & (counts[0] > 1), np.nan, medians[1])
-    usual: Floats = np.fmax(before, after)
-    return usual
+    is_short = (counts[0] == 1) & (counts[1] == 1)
+    return np.where(is_short, np.fmin(before, after), np.fmax(before, after))
 
 
 def _strays(joined: Bools, jumps: Bools) -> Bools:
@@ -153,4 +162,5 @@ def _strays(joined: Bools, jumps: Bools) -> Bools:
     jumped_to = np.r_[False, jumps][first]
     jumped_from = np.r_[jumped_to[1:], False]
     longer = (jumped_to & (np.roll(size, 1) > size)) | (jumped_from & (np.roll(size, -1) > size))
-    return np.repeat(longer & (size <= _MAX_STRAY_FIXES), size)
+    between = jumped_to & jumped_from & (np.minimum(np.roll(size, 1), np.roll(size, -1)) == size)
+    return np.repeat((longer | between) & (size <= _MAX_STRAY_FIXES), size)

@@ -14,6 +14,7 @@ from radarnet.truth_server.trajectories.stamps import day_readings, parse_stamp
 from radarnet.truth_server.trajectories.table import Table
 from radarnet.truth_server.trajectories.times import DAY, SMALLEST_EPOCH
 
+_CLOCK_DIGITS = re.compile(r"([01]?\d|2[0-3])[0-5]\d[0-5]\d(\.\d{1,3})?")
 _GLANCE = 100  # values that it takes to tell what a column holds
 
 
@@ -178,7 +179,7 @@ def _any_number(text: str) -> float:
 def _are_clock_digits(table: Table, column: int) -> bool:
     """Whether 104935 is 10:49:35. A count of seconds would soon end in 60 to 99."""
     values = {value for value in table.values(column) if not is_blank(value)}
-    if not all(re.fullmatch(r"([01]?\d|2[0-3])[0-5]\d[0-5]\d(\.\d+)?", value) for value in values):
+    if not all(map(_CLOCK_DIGITS.fullmatch, values)):
         return False
     has_date = any(parse_name(heading).key.endswith("date") for heading in table.header)
     return has_date or (len({v.split(".")[0][-2:] for v in values}) > 5 and _span(values) > 100)

@@ -10,8 +10,9 @@ import numpy as np
 
 from radarnet.common.arrays import Bools, Floats, Ints
 
-_SPEED_NOISE = 0.5  # m/s that jitter may add to a velocity before fixes are thinned
-_MAX_SPACING = 7.0  # s; an airliner's turn survives this
+# Fixes are thinned until jitter adds less than so many m/s, but to at most so many seconds apart.
+# An airliner's turn survives the first; the second rounds it a little, for badly stamped files.
+_SPACING = ((0.5, 7.0), (5.0, 20.0))
 
 
 @dataclass(frozen=True)
@@ -72,18 +73,19 @@ def _spacing(time: Floats, xy: Floats, continues: Bools) -> Floats:
     """For each fix, the shortest interval over which its track gives a sound velocity.
 
     A fix stamped 0.2 s late is 50 m off for a jet: nothing over ten seconds, but absurd over half
-    a second. Jitter is measured by third differences, which a clean manoeuvre hardly has.
+    a second. Jitter is measured by second differences of speed, which a manoeuvre hardly has.
     """
     track = np.cumsum(~continues) - 1
     h = np.where(continues[1:], np.diff(time), np.nan)
-    chord = np.diff(xy, axis=0) / h[:, None]
-    acceleration = 2 * np.diff(chord, axis=0) / (h[1:] + h[:-1])[:, None]
-    jitter = np.hypot(*np.diff(acceleration, axis=0).T) * h[1:-1] ** 2 / 3
+    speed = np.hypot(*np.diff(xy, axis=0).T) / h
+    acceleration = 2 * np.diff(speed) / (h[1:] + h[:-1])
     tracks = int(track[-1]) + 1
-    spacing = np.maximum(
-        _medians(jitter, track[3:], tracks) / _SPEED_NOISE, 0.3 * _medians(h, track[1:], tracks)
-    )
-    return np.minimum(spacing, _MAX_SPACING)[track]
+    jitter = _medians(np.abs(np.diff(acceleration)) * h[1:-1] ** 2 / 3, track[3:], tracks)
+    spacing = np.minimum(0.3 * _medians(h, track[1:], tracks), _SPACING[0][1])
+    for speed_noise, longest in _SPACING:
+        spacing = np.maximum(spacing, np.minimum(jitter / speed_noise, longest))
+    per_fix: Floats = spacing[track]
+    return per_fix
 
 
 def _medians(values: Floats, group: Ints, groups: int) -> Floats:
@@ -100,7 +102,7 @@ def _thin(time: Floats, continues: Bools, spacing: Floats) -> Bools:
     is_last = np.r_[~continues[1:], True]
     track_end = time[is_last][np.cumsum(~continues) - 1]
     inner = continues & ~is_last
-    keep = ~inner | (track_end - time >= spacing)
+    keep: Bools = ~inner | (track_end - time >= spacing)
     crowded = np.flatnonzero(inner & (np.diff(time, prepend=0) < spacing))
     # Only crowded fixes need the loop: any other is far enough from whatever was kept before it.
     kept_time, previous = 0.0, -1

@@ -79,9 +79,6 @@ def _read(path: Path, spec: Recorded, progress: Progress | None) -> Fixes:
         table = read_table(lines, spec.columns)
         layout = Layout(table, spec)
         reports = read_reports(table, layout, ledger)
-    if layout.geodetic:
-        lon = reports.place[:, 1]
-        lon[np.abs(lon) > 180] -= np.copysign(360, lon[np.abs(lon) > 180])
     rows, continues, max_gap = clean(reports, layout, spec, ledger)
     present, target = np.unique(reports.target[rows], return_inverse=True)
     ids = tuple(reports.ids[n] for n in present)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 _UNIT = r"ms|us|ns|s|sec|secs|seconds|millis|m|metres|meters|km|ft|nmi|nm|deg|degrees|dd|rad"
@@ -46,6 +47,7 @@ class Name(NamedTuple):
     unit: str
 
 
+@lru_cache(maxsize=4096)
 def parse_name(heading: str) -> Name:
     """`Pos X (km)` and `pos_x_km` are both Name("posx", "km")."""
     text = unicodedata.normalize("NFKD", heading).casefold().replace("μs", "us")

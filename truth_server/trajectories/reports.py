@@ -30,7 +30,7 @@ REASONS = {
     "stale": "repeating a stale position of a moving target",
     "jump": "making an impossible jump",
 }
-_CHUNK_FIELDS = 100_000
+_CHUNK_FIELDS = 20_000
 _FIXED_STATIONS = ("base station", "aton")
 
 
@@ -85,7 +85,9 @@ def read_reports(table: Table, layout: Layout, ledger: Ledger) -> Reports:
     ids, index = _sorted_ids(list(codes), layout)
     target = index[np.concatenate(targets)]
     keep = np.ones(len(time), bool)
-    for reason, bad in (("missing_id", target < 0), ("unreadable_time", np.isnan(time))):
+    beyond = _wrap_longitudes(place[:, 1]) if layout.geodetic else ~keep
+    faults = {"out_of_range": beyond, "missing_id": target < 0, "unreadable_time": np.isnan(time)}
+    for reason, bad in faults.items():
         if (bad := bad & keep).any():
             ledger.drop(reason, bad.sum(), f"line {line[bad][0]}")
             keep &= ~bad
@@ -124,12 +126,12 @@ def _has_position(
     chunk: list[Row], place: Floats, table: Table, layout: Layout, ledger: Ledger
 ) -> Bools:
     size = np.abs(place)
-    keep: Bools = (size <= ((90, 360) if layout.geodetic else 1e8)).all(axis=1)
+    keep: Bools = np.asarray((size <= ((90, 360) if layout.geodetic else 1e8)).all(axis=1))
     unavailable = np.zeros(len(place), bool)
     if layout.geodetic:
         unavailable = (size == (91, 181)).any(axis=1) | (size == 0).all(axis=1)
     ledger.drop("not_available", unavailable.sum())
-    unread = np.isnan(place).any(axis=1)
+    unread = np.isnan(place.sum(axis=1))
     for n in np.flatnonzero(~keep & ~unavailable).tolist():
         line, row = chunk[n]
         texts = layout.position_texts(row)
@@ -142,6 +144,15 @@ def _has_position(
         reason = "unreadable_position" if unread[n] else "out_of_range"
         ledger.drop(reason, 1, f"line {line}: {', '.join(repr(text[:40]) for text in texts)}")
     return keep & ~unavailable
+
+
+def _wrap_longitudes(lon: Floats) -> Bools:
+    """Mends a file that counts from 0 to 360. In any other, returns what is beyond ±180."""
+    beyond: Bools = np.abs(lon) > 180
+    if lon.min() >= 0 and beyond.sum() > max(2, 0.01 * len(lon)):
+        lon[beyond] -= 360
+        beyond[:] = False
+    return beyond
 
 
 def _sorted_ids(labels: list[str], layout: Layout) -> tuple[tuple[str, ...], Ints]:

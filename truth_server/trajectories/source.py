@@ -33,7 +33,10 @@ _OTHER_FORMATS = {
 }
 # Python holds a byte that is not UTF-8 as a lone surrogate; this maps each to Windows-1252.
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_AS_CP1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_AS_CP1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(0x100 + byte)  # all distinct
+    for byte in range(128, 256)
+}
 
 
 class Source:

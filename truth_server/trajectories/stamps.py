@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from radarnet.common.scenario.recorded import EPOCH
 
+SPREADSHEET_1970 = 25_569
+
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
     r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?"
@@ -17,6 +19,7 @@ _CLOCK = re.compile(
 _CLOCK_WITHOUT_COLONS = re.compile(
     r"(^\d{8}|^(?=\d{6}(?:\.|$))|.*\d[t _])(\d\d)[.-]?(\d\d)[.-]?(\d\d(?:[.,]\d+)?(?:z|[-+].+)?)"
 )
+_YEAR_LAST = re.compile(r"([a-z ]+ \d\d?) (.+) (\d{4})")  # Mon Jul 12 14:00:00 2021
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 
 
@@ -32,6 +35,8 @@ def parse_stamp(text: str) -> Stamp | None:
     text = " ".join(text.lower().split())
     if ":" not in text and (bare := _CLOCK_WITHOUT_COLONS.fullmatch(text)):
         text = f"{bare[1]} {bare[2]}:{bare[3]}:{bare[4]}"
+    elif text[-5:-4] == " " and (ctime := _YEAR_LAST.fullmatch(text)):
+        text = f"{ctime[1]} {ctime[3]} {ctime[2]}"
     clock = _CLOCK.search(text, max(text.find(":") - 2, 0))
     if clock is None:
         return Stamp(text, math.nan, False) if day_readings(text) else None
@@ -51,6 +56,8 @@ def day_readings(text: str) -> dict[str, int]:
     """Days since 1970, for each date order in which `text` is a date."""
     if len(text) > 40:
         return {}
+    if re.fullmatch(r"(3[3-9]|4\d|5[0-4])\d{3}", text):  # a spreadsheet's day, 1990 to 2050
+        return {"ymd": int(text) - SPREADSHEET_1970}
     if re.fullmatch(r"(19|20)\d\d(0\d|1[0-2])\d\d", text):
         parts = [text[:4], text[4:6], text[6:]]
     elif re.fullmatch(r"\d{6}|\d{8}", text):
@@ -81,4 +88,4 @@ def day_readings(text: str) -> dict[str, int]:
 def is_self_evident(day: str) -> bool:
     """Whether a date reads the same in any file: its year comes first, or its month is a word."""
     readings = day_readings(day)
-    return len(readings) == 1 and bool(re.search(r"^\d{4}\D|^(19|20)\d{6}$|[a-z]", day))
+    return len(readings) == 1 and bool(re.search(r"^\d{4}\D|^(19|20)\d{6}$|^\d{5}$|[a-z]", day))

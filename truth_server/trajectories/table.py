@@ -10,10 +10,11 @@ from itertools import chain, islice
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Columns
 from radarnet.truth_server.trajectories.names import lookup, ranked
+from radarnet.truth_server.trajectories.source import MAX_LINE_LENGTH
 
 SAMPLE_ROWS = 3_000
 _HEAD_LINES = 200
-_MAX_HEADER_LENGTH = 20_000
+_MAX_COLUMNS = 1_000
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _SBS_MESSAGE = re.compile(r"MSG [1-8] \S* \S* ~?[0-9A-F]{6} ", re.IGNORECASE)
 _SBS_HEADER = (
@@ -69,7 +70,7 @@ def _split(line: str, separator: str) -> list[str]:
         line = line.strip().replace("\t", " ")
     elif '"' not in line:
         return line.split(separator)
-    return next(csv.reader([line[:131_000]], delimiter=separator, skipinitialspace=True), [])
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
 def _rows(lines: Iterable[str], skip: int, separator: str, width: int) -> Iterator[Row]:
@@ -78,13 +79,15 @@ def _rows(lines: Iterable[str], skip: int, separator: str, width: int) -> Iterat
     held, held_number = "", 0
     for number, line in enumerate(lines, skip + 1):
         if held:
-            joined, held_alone, held = f"{held} {line}", held, ""
-            if len(_split(joined, separator)) <= width > line.count(separator) + 1 or (
-                line.count('"') % 2 and len(_split(joined, separator)) == width
-            ):
-                line, number = joined, held_number
+            joined = f"{held} {line}"
+            is_whole_row = line.count(separator) + 1 >= width and (
+                held.count(separator) + 1 >= width or not line.count('"') % 2
+            )
+            if is_whole_row or len(joined) > MAX_LINE_LENGTH or not _fits(joined, separator, width):
+                yield held_number, held.replace('"', "").split(separator)
             else:
-                yield held_number, held_alone.replace('"', "").split(separator)
+                line, number = joined, held_number
+            held = ""
         if not line.strip(blank):
             continue
         fields = _split(line, separator)
@@ -95,6 +98,11 @@ def _rows(lines: Iterable[str], skip: int, separator: str, width: int) -> Iterat
             yield number, fields
     if held:
         yield held_number, held.replace('"', "").split(separator)
+
+
+def _fits(joined: str, separator: str, width: int) -> bool:
+    """Whether two lines are better read as one row: its quote is still open, or it is complete."""
+    return bool(joined.count('"') % 2) or len(_split(joined, separator)) == width
 
 
 def _find_sbs(head: list[str]) -> tuple[str, list[str], int] | None:
@@ -121,11 +129,11 @@ def _find_header(head: list[str], wanted: Columns) -> tuple[str, list[str], int]
         raise InputError("is not a text file; expected CSV or a BaseStation log")
 
     # Titles and export details may name a column too, so the line that names the most wins.
-    best: tuple[tuple[int, bool, int], str, list[str], int] | None = None
+    best: tuple[tuple[int, bool], str, list[str], int] | None = None
     for separator in _SEPARATORS:
-        table = [_split(line[:_MAX_HEADER_LENGTH], separator) for line in head]
+        table = [_split(line, separator) for line in head]
         for number, fields in enumerate(table):
-            if len(fields) < 2 or _is_data(fields):
+            if not 2 <= len(fields) <= _MAX_COLUMNS or _is_data(fields):
                 continue
             names = [field.strip().lstrip("#%").strip() for field in fields]
             if separator == " " and not names[0]:
@@ -133,8 +141,8 @@ def _find_header(head: list[str], wanted: Columns) -> tuple[str, list[str], int]
             below = [len(row) for row in table[number + 1 : number + 12]]
             if roles := _roles_named(names, wanted):
                 fits = len(names) in below
-                score = (roles + 2 * fits - (separator == " "), fits, number)
-                if best is None or score[:2] > best[0][:2]:
+                score = (roles + 2 * fits - (separator == " "), fits)
+                if best is None or score > best[0]:
                     best = score, separator, names, number + 1
     if best:
         return best[1:]

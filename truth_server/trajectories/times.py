@@ -14,14 +14,18 @@ from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import EPOCH, Recorded, parse_zone, setting
 from radarnet.truth_server.trajectories.numbers import number, read_all
-from radarnet.truth_server.trajectories.stamps import day_readings, is_self_evident, parse_stamp
+from radarnet.truth_server.trajectories.stamps import (
+    SPREADSHEET_1970,
+    day_readings,
+    is_self_evident,
+    parse_stamp,
+)
 
 DAY = 86_400
 SMALLEST_EPOCH = 1e8  # 1973; smaller numbers count from the start of the recording
 _RANGE = (-2.2e9, 7.2e9)  # the years 1900 to 2198
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _UNIT_NAMES = {"sec": "s", "secs": "s", "seconds": "s", "millis": "ms"}
-_SPREADSHEET_1970 = 25_569
 
 
 def format_time(seconds: float) -> str:
@@ -54,7 +58,7 @@ class NumberTimes:
         if typical > SMALLEST_EPOCH:
             values[values <= 0] = np.nan  # a receiver that has no time yet
         if unit == "days":
-            seconds = np.round((values - _SPREADSHEET_1970) * DAY, 3)
+            seconds = np.round((values - SPREADSHEET_1970) * DAY, 3)
             seconds = _in_range(seconds)
             if self._zone:
                 _to_utc(seconds, np.isfinite(seconds), parse_zone(self._zone), notes)
@@ -67,7 +71,7 @@ class NumberTimes:
 
 
 def _guess_unit(values: Floats, typical: float) -> str:
-    if _SPREADSHEET_1970 < typical < 73_000:
+    if SPREADSHEET_1970 < typical < 73_000:
         # Spreadsheet dates look like seconds of the day, but for their tiny and uneven steps.
         steps = np.diff(np.unique(values))
         uneven = np.abs(values * 1000 - np.round(values * 1000)) > 1e-4
@@ -128,9 +132,10 @@ class WrittenTimes:
         orders = [given] if given else ["dmy", "mdy", "ymd"]
         for day in days:
             if not (left := [order for order in orders if order in day_readings(day)]):
+                why = "was asked for" if given else "the dates before it have"
                 raise InputError(
-                    f"{self._place(day)} is not in the order {' or '.join(orders)}, as "
-                    f"{'was asked' if given else 'those before it are'}; see {setting('date_order')}"
+                    f"{self._place(day)} is not in the order {' or '.join(orders)}, which {why}; "
+                    f"see {setting('date_order')}"
                 )
             orders = left
         for day in days:
