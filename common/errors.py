@@ -7,9 +7,13 @@ from difflib import get_close_matches
 class RadarnetError(Exception):
     """Base of every error that radarnet raises on purpose."""
 
+    exit_code = 1
+
 
 class InputError(RadarnetError):
-    """A file, option or argument is wrong. The command line exits 2."""
+    """A file, option or argument is wrong."""
+
+    exit_code = 2
 
 
 class TooLargeError(InputError):
@@ -21,7 +25,7 @@ class SelectorError(InputError):
 
 
 class NetworkError(RadarnetError):
-    """A process, container or connection failed. The command line exits 1."""
+    """A process, container or connection failed."""
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

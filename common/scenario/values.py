@@ -3,9 +3,17 @@
 import math
 import re
 import unicodedata
+from collections.abc import Collection, Iterable
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetJsonSchemaHandler
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetJsonSchemaHandler,
+    model_validator,
+)
 from pydantic_core import CoreSchema
 
 from radarnet.common.errors import suggest
@@ -20,6 +28,20 @@ _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)
 _DEGREE = math.pi / 180
 
 
+class Problem(ValueError):
+    """Raised by a validator to blame a value further in: `at` is the path from here to it."""
+
+    def __init__(self, message: str, *at: str | int) -> None:
+        super().__init__(message)
+        self.at = at
+
+
+def require_known(what: str, names: Iterable[str], known: Collection[str], *at: str | int) -> None:
+    for name in names:
+        if name not in known:
+            raise Problem(f"unknown {what} {name!r}{suggest(name, known)}", *at)
+
+
 class Section(BaseModel):
     """A part of a scenario: read-only, with unknown keys and non-finite numbers refused."""
 
@@ -27,8 +49,18 @@ class Section(BaseModel):
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _name_unknown_keys(cls, value: Any) -> Any:
+        if isinstance(value, dict) and cls.model_config["extra"] == "forbid":
+            keys = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in value:
+                if key not in keys:
+                    raise Problem(f"unknown key {key!r}{suggest(str(key), keys)}", str(key))
+        return value
 
-class _AlsoInSchema:
+
+class AlsoInSchema:
     """Tells editors of another JSON type that a value may be written as."""
 
     def __init__(self, json_type: str) -> None:
@@ -71,7 +103,7 @@ def _as_id(value: Any) -> Any:
     return str(value)
 
 
-_TEXT = _AlsoInSchema("string")
+_TEXT = AlsoInSchema("string")
 _LENGTH = _with_units({"m": 1, "km": 1e3, "cm": 0.01, "ft": 0.3048, "NM": 1852, "nmi": 1852})
 _SPEED = _with_units({"m/s": 1, "km/s": 1e3, "km/h": 1 / 3.6, "kt": 1852 / 3600, "kn": 1852 / 3600})
 _ANGLE = _with_units({"rad": 1, "mrad": 1e-3, "deg": _DEGREE, "°": _DEGREE})
@@ -110,5 +142,5 @@ Id = Annotated[
     str,
     Field(min_length=1, max_length=MAX_ID_LENGTH),
     BeforeValidator(_as_id),
-    _AlsoInSchema("number"),
+    AlsoInSchema("number"),
 ]

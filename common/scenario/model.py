@@ -1,0 +1,238 @@
+"""The scenario: everything that decides a run. Plain numbers are SI."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from radarnet.common.scenario.faults import MAX_FAULTS, Fault
+from radarnet.common.scenario.recorded import Recorded
+from radarnet.common.scenario.selector import SelectorChoice, SelectorSpec
+from radarnet.common.scenario.values import (
+    MAX_RADARS,
+    MAX_SCAN,
+    MAX_TARGETS,
+    Beams,
+    Chance,
+    Coordinate,
+    Distance,
+    Factor,
+    Id,
+    Latitude,
+    Longitude,
+    Period,
+    Problem,
+    ProcessNoise,
+    Scan,
+    Section,
+    SigmaAngle,
+    SigmaLength,
+    SigmaSpeed,
+    Speed,
+    TurnRate,
+    Velocity,
+    Weight,
+    Whole,
+)
+
+FORMAT_VERSION = 1
+MAX_CHANGES = 1_000
+
+
+def _shape(value: Any) -> str:
+    """Picks the member of a union, so that an error speaks of that member alone."""
+    if isinstance(value, dict | Section):
+        return "<mapping>"
+    return "<list>" if isinstance(value, list | tuple) else "<scalar>"
+
+
+def _mapping_or_scalar(value: Any) -> str:
+    return "<mapping>" if isinstance(value, dict) else "<scalar>"
+
+
+class Sensor(Section):
+    beams: Beams
+    """Measurements that the radar can take in a scan."""
+    sigma_range: SigmaLength
+    sigma_azimuth: SigmaAngle
+    max_range: Distance | None = None
+    """Nothing further away is seen. Default: no limit."""
+    detection_probability: Chance | None = None
+    """Default: the scenario's."""
+
+
+class Radar(Sensor):
+    id: Id
+    position: tuple[Coordinate, Coordinate] | None = None
+    """[x, y]: east and north."""
+    location: tuple[Latitude, Longitude] | None = None
+    """[lat, lon], in place of `position`."""
+    range_factor: Annotated[
+        Annotated[Factor, Tag("<scalar>")] | Annotated[dict[Id, Factor], Tag("<mapping>")],
+        Discriminator(_mapping_or_scalar),
+    ] = 1.0
+    """The paper's b, which multiplies `sigma_range`: one number, or one per target."""
+    sees: tuple[Id, ...] | None = None
+    """Targets that it can observe. Default: all."""
+    interest: dict[Id, Weight] | None = None
+    """The paper's w. Default: 1 for all; when given, unlisted targets get 0."""
+    selector: SelectorChoice | None = None
+    """Default: the scenario's."""
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if (self.position is None) == (self.location is None):
+            raise Problem("give either `position: [x, y]` or `location: [lat, lon]`")
+        return self
+
+
+class RadarGrid(Sensor):
+    """Radars r1, r2, ... in rows on a square grid about the origin."""
+
+    count: Annotated[Whole, Field(ge=1, le=MAX_RADARS)]
+    spacing: Distance
+
+
+class Turn(Section):
+    rate: TurnRate
+    """Positive to the left."""
+    start: Scan = 1
+    end: Scan = MAX_SCAN
+
+    @model_validator(mode="after")
+    def _ends_after_start(self) -> Self:
+        if self.end < self.start:
+            raise Problem(f"ends at scan {self.end}, before its start at {self.start}", "end")
+        return self
+
+
+class Target(Section):
+    id: Id
+    position: tuple[Coordinate, Coordinate]
+    """Where it is one scan before it appears."""
+    velocity: tuple[Velocity, Velocity]
+    appears: Scan = 1
+    """Its first scan."""
+    leaves: Scan | None = None
+    """Its last scan. Default: it stays."""
+    turns: tuple[Turn, ...] = ()
+    repeat_every: Scan | None = None
+    """It flies again, as a new track, this many scans after it last appeared."""
+
+    @model_validator(mode="after")
+    def _leaves_after_it_appears(self) -> Self:
+        if self.leaves is not None and self.leaves < self.appears:
+            raise Problem(f"leaves before it appears at scan {self.appears}", "leaves")
+        return self
+
+
+class RandomTargets(Section):
+    """Targets t1, t2, ... with places and headings drawn from the seed."""
+
+    count: Annotated[Whole, Field(ge=1, le=MAX_TARGETS)]
+    area: Distance
+    """Side of the square about the origin in which they start."""
+    speed: Speed = 200
+    lifetime: Scan | None = None
+    """Scans after which each starts over, which keeps a long run in the area."""
+
+
+class Change(Section):
+    """From scan `start` on, a radar has another selector, other interests, or both."""
+
+    radar: Id
+    start: Scan = 1
+    selector: SelectorChoice | None = None
+    """A built-in. Changes also arrive over the network, so they never name code to load."""
+    interest: (
+        Annotated[
+            Annotated[Literal["all"], Tag("<scalar>")]
+            | Annotated[dict[Id, Weight], Tag("<mapping>")],
+            Discriminator(_mapping_or_scalar),
+        ]
+        | None
+    ) = None
+    """As a radar's `interest`, or `all`."""
+
+    @model_validator(mode="after")
+    def _is_allowed(self) -> Self:
+        if self.selector is None and self.interest is None:
+            raise Problem("give `selector`, `interest` or both")
+        if self.selector and (self.selector.custom or self.selector.name == "optimal"):
+            raise Problem("a running radar can switch only to a distributed built-in", "selector")
+        return self
+
+    def applied_to(self, radar: Radar) -> Radar:
+        values: dict[str, Any] = {"selector": self.selector or radar.selector}
+        if self.interest is not None:
+            values["interest"] = None if self.interest == "all" else self.interest
+        return radar.model_copy(update=values)
+
+
+class Nearest(Section):
+    nearest: Annotated[Whole, Field(ge=1, le=MAX_RADARS)]
+    """Each radar links to this many nearest ones. Links go both ways, so some get more."""
+
+
+class InitialSigma(Section):
+    position: SigmaLength = 100
+    velocity: SigmaSpeed = 100
+
+
+def _known_version(value: Any) -> Any:
+    if str(value) not in ("1", "1.0"):
+        raise ValueError(f"this radarnet reads scenario format {FORMAT_VERSION}, not {value}")
+    return FORMAT_VERSION
+
+
+class Scenario(Section):
+    """A radarnet scenario."""
+
+    version: Annotated[int, BeforeValidator(_known_version)] = FORMAT_VERSION
+    name: Id = "scenario"
+    seed: Annotated[Whole, Field(ge=0, lt=2**53)] = 1
+    scans: Scan = 100
+    warmup: Annotated[Whole, Field(ge=0)] = 0
+    """Scans left out of the means."""
+    scan_period: Period = 0.25
+    process_noise: ProcessNoise = 25
+    """The paper's σ_w², in m²/s³."""
+    initial_sigma: InitialSigma = InitialSigma()
+    """The error of a new target's cue."""
+    detection_probability: Chance = 1
+    """Chance that a beam on a visible target gives a measurement."""
+    selector: SelectorChoice = SelectorSpec(name="team")
+    sharing: Literal["direct", "repair", "relay"] = "direct"
+    window: Annotated[Whole, Field(ge=1, le=500)] = 40
+    """Scans by which a measurement may be late and still be fused."""
+    links: Annotated[
+        Annotated[Literal["full", "ring", "line"], Tag("<scalar>")]
+        | Annotated[tuple[tuple[Id, Id], ...], Tag("<list>")]
+        | Annotated[Nearest, Tag("<mapping>")],
+        Discriminator(_shape),
+    ] = "full"
+    radars: Annotated[tuple[Radar, ...], Field(max_length=MAX_RADARS)] = ()
+    radar_grid: RadarGrid | None = None
+    targets: Annotated[tuple[Target, ...], Field(max_length=MAX_TARGETS)] = ()
+    random_targets: RandomTargets | None = None
+    recorded: Recorded | None = None
+    faults: Annotated[tuple[Fault, ...], Field(max_length=MAX_FAULTS)] = ()
+    changes: Annotated[tuple[Change, ...], Field(max_length=MAX_CHANGES)] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_lists(cls, value: Any) -> Any:
+        """A list whose items are all commented out reads as null."""
+        if not isinstance(value, dict):
+            return value
+        lists = ("radars", "targets", "faults", "changes")
+        return value | {key: () for key in lists if value.get(key, ()) is None}
+
+    def selector_of(self, radar: Radar) -> SelectorSpec:
+        return radar.selector or self.selector
+
+    def radars_after(self, changes: Iterable[Change]) -> dict[str, Radar]:
+        radars = {radar.id: radar for radar in self.radars}
+        for change in changes:
+            radars[change.radar] = change.applied_to(radars[change.radar])
+        return radars

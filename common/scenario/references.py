@@ -1,0 +1,55 @@
+"""Checks that ids are unique and that every name in a scenario refers to something."""
+
+from collections.abc import Collection, Sequence
+
+from radarnet.common.scenario.expand import expand, neighbours
+from radarnet.common.scenario.faults import check_fault
+from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.values import MAX_RADARS, MAX_TARGETS, Problem, require_known
+
+
+def check_references(written: Scenario) -> None:
+    """Raise Problem at the first place that is wrong."""
+    scenario = expand(written)
+    if not scenario.radars:
+        raise Problem("a scenario needs at least one radar", "radars")
+    radars = _unique("radars", [radar.id for radar in scenario.radars], MAX_RADARS)
+    targets = _unique("targets", [target.id for target in scenario.targets], MAX_TARGETS)
+    _unique("faults", [str(fault.id) for fault in scenario.faults], len(scenario.faults))
+    for n, pair in enumerate(scenario.links if isinstance(scenario.links, tuple) else ()):
+        require_known("radar", pair, radars, "links", n)
+        if pair[0] == pair[1]:
+            raise Problem(f"links {pair[0]!r} to itself", "links", n)
+    if scenario.recorded is None:  # else the ids are in the file; see check_target_names
+        check_target_names(scenario, targets)
+    if scenario.faults:
+        linked = neighbours(scenario)
+        for n, fault in enumerate(scenario.faults):
+            check_fault(fault, linked, "faults", n)
+    for n, change in enumerate(scenario.changes):
+        require_known("radar", [change.radar], radars, "changes", n, "radar")
+    specs = [scenario.selector_of(radar) for radar in scenario.radars]
+    specs += [change.selector for change in scenario.changes if change.selector]
+    if any(spec.name == "optimal" for spec in specs) and any(spec != specs[0] for spec in specs):
+        raise Problem("`optimal` allocates every radar's beams, so it cannot be mixed", "selector")
+
+
+def check_target_names(scenario: Scenario, targets: Collection[str]) -> None:
+    for n, radar in enumerate(scenario.radars):
+        factors = radar.range_factor if isinstance(radar.range_factor, dict) else None
+        named = {"sees": radar.sees, "interest": radar.interest, "range_factor": factors}
+        for key, names in named.items():
+            require_known("target", names or (), targets, "radars", n, key)
+    for n, change in enumerate(scenario.changes):
+        if isinstance(change.interest, dict):
+            require_known("target", change.interest, targets, "changes", n, "interest")
+
+
+def _unique(section: str, ids: Sequence[str], limit: int) -> dict[str, int]:
+    if len(ids) > limit:
+        raise Problem(f"{len(ids):,} {section} are more than the limit of {limit:,}", section)
+    first: dict[str, int] = {}
+    for n, name in enumerate(ids):
+        if first.setdefault(name, n) != n:
+            raise Problem(f"duplicate id {name!r}", section, n, "id")
+    return first

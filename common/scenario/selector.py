@@ -1,0 +1,138 @@
+"""Which selector a radar runs, and each built-in's options."""
+
+import re
+from pathlib import PurePath
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+
+from radarnet.common.errors import suggest
+from radarnet.common.scenario.values import (
+    AlsoInSchema,
+    Chance,
+    Probability,
+    Problem,
+    Scan,
+    Section,
+    Whole,
+)
+from radarnet.common.scenario.yaml_text import Unquoted
+
+
+class NoOptions(Section):
+    pass
+
+
+class EveryOptions(Section):
+    every: Scan = 1
+    """Scans for which a choice is held."""
+
+
+class LcBrdOptions(Section):
+    alpha: Probability = 0.5
+    """Chance that a radar takes step s2 in a scan."""
+    restart_every: Annotated[Whole, Field(ge=0)] = 10
+    """Scans between restarts from a random choice; 0 for never."""
+    revert: bool = False
+    """Step s4: go back to the previous choice when utility fell."""
+
+
+class EpsilonLcBrdOptions(LcBrdOptions):
+    restart_every: Annotated[Whole, Field(ge=0)] = 0
+    epsilon: Probability = 0.02
+    """Chance of a random choice in place of step s2."""
+
+
+class RegretOptions(Section):
+    theta: Annotated[
+        Annotated[Literal["1/k"], Tag("<falling>")] | Annotated[Chance, Tag("<fixed>")],
+        Discriminator(lambda value: "<falling>" if value == "1/k" else "<fixed>"),
+    ] = 0.5
+    """Step size of the regret average, or `1/k` for the plain mean."""
+    mu: Annotated[float, Field(gt=0)] | None = None
+    """A fixed μ. Default: scaled each scan, so that the chance of switching is 0.95."""
+
+
+OPTIONS: dict[str, type[Section]] = {
+    "standalone": NoOptions,
+    "random": EveryOptions,
+    "lc-brd": LcBrdOptions,
+    "epsilon-lc-brd": EpsilonLcBrdOptions,
+    "regret-matching": RegretOptions,
+    "team": NoOptions,
+    "optimal": EveryOptions,
+}
+
+_CUSTOM = re.compile(r"(.+\.py):(\w+)")
+_WITH_OPTIONS = re.compile(r"(.+?)\(([^()]*)\)")
+
+
+class SelectorSpec(Section):
+    """A selector's name; every other key is one of its options."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: str
+    """A built-in name, or `path/to/file.py:ClassName`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _type_options(cls, value: Any) -> Any:
+        if not isinstance(value, dict) or not isinstance(name := value.get("name"), str):
+            return value
+        given = {key: option for key, option in value.items() if key != "name"}
+        if name in OPTIONS:
+            given = OPTIONS[name].model_validate(given).model_dump(exclude_unset=True)
+        elif not _CUSTOM.fullmatch(name):
+            hint = "; write it as file.py:ClassName" if ".py" in name else suggest(name, OPTIONS)
+            raise Problem(f"unknown selector {name!r}{hint}", "name")
+        return {"name": str(name), **_typed(given)}
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+    @property
+    def custom(self) -> tuple[str, str] | None:
+        """The file and class of a user's selector; None for a built-in."""
+        match = _CUSTOM.fullmatch(self.name)
+        return (match[1], match[2]) if match else None
+
+    @property
+    def label(self) -> str:
+        """As shown in tables: `random(every=10)`, `mine.py:Greedy`."""
+        name = f"{PurePath(custom[0]).name}:{custom[1]}" if (custom := self.custom) else self.name
+        options = ", ".join(f"{key}={value}" for key, value in self.options.items())
+        return f"{name}({options})" if options else name
+
+    def with_file(self, file: str) -> Self:
+        assert self.custom is not None
+        return self.model_copy(update={"name": f"{file}:{self.custom[1]}"})
+
+
+def _typed(value: Any) -> Any:
+    """A user's selector declares no option types, so its options are typed by their look."""
+    if isinstance(value, dict):
+        return {key: _typed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    return value.typed() if isinstance(value, Unquoted) else value
+
+
+def _from_text(value: Any) -> Any:
+    """`name` and `name(option=value, ...)` are short for the mapping."""
+    if not isinstance(value, str):
+        return value
+    match = _WITH_OPTIONS.fullmatch(value.strip())
+    if match is None:
+        return {"name": value.strip()}
+    spec: dict[str, str] = {"name": match[1].strip()}
+    for pair in filter(str.strip, match[2].split(",")):
+        key, equals, text = pair.partition("=")
+        if not equals:
+            raise ValueError(f"expected option=value, got {pair.strip()!r}")
+        spec[key.strip()] = Unquoted(text.strip())
+    return spec
+
+
+SelectorChoice = Annotated[SelectorSpec, BeforeValidator(_from_text), AlsoInSchema("string")]
