@@ -1,0 +1,79 @@
+"""The extended Kalman filter of the paper's section III, over many tracks at once.
+
+A state is [x, y, vx, vy]. `x` is (n, 4) and `P` is (n, 4, 4) throughout.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from radarnet.common.arrays import Floats
+from radarnet.common.scenario.model import InitialSigma
+
+# Azimuth has no derivative at the radar itself, so a nearer target counts as being here.
+MIN_RANGE_M = 1.0
+
+_IDENTITY = np.eye(4)
+
+
+@dataclass(frozen=True)
+class Motion:
+    """White-noise constant velocity over one scan."""
+
+    F: Floats
+    Q: Floats
+
+    @classmethod
+    def over(cls, period_s: float, process_noise: float) -> Self:
+        t, both_axes = period_s, np.eye(2)
+        F = np.kron(np.array([[1, t], [0, 1]]), both_axes)
+        Q = process_noise * np.kron(np.array([[t**3 / 3, t**2 / 2], [t**2 / 2, t]]), both_axes)
+        return cls(F.astype(float), Q.astype(float))
+
+    def predict(self, x: Floats, P: Floats) -> tuple[Floats, Floats]:
+        """x ← F x,  P ← F P Fᵀ + Q"""
+        return x @ self.F.T, self.spread(P)
+
+    def spread(self, P: Floats) -> Floats:
+        return self.F @ P @ self.F.T + self.Q
+
+
+def cue_covariance(sigma: InitialSigma) -> Floats:
+    """The paper's P₀."""
+    return np.diag(np.square([sigma.position] * 2 + [sigma.velocity] * 2, dtype=float))
+
+
+def update(x: Floats, P: Floats, site: Floats, z: Floats, sigma: Floats) -> tuple[Floats, Floats]:
+    """Fuse one measurement into each track, linearised at that track.
+
+    `site` is the radar's [x, y], `z` is [range, azimuth], `sigma` their errors; each (n, 2).
+
+    Both rows of the measurement are divided by their σ, which makes R the identity:
+
+        K = P Hᵀ (H P Hᵀ + I)⁻¹
+        x ← x + K (z − h(x))
+        P ← (I − K H) P (I − K H)ᵀ + K Kᵀ
+
+    The last line is Joseph's form of the paper's (I − K H) P. As a sum of squares it stays
+    positive definite when a precise measurement meets a vague track.
+    """
+    offset = x[:, :2] - site
+    distance = np.hypot(offset[:, 0], offset[:, 1])
+    azimuth = np.arctan2(offset[:, 1], offset[:, 0])
+    cos, sin, lever = np.cos(azimuth), np.sin(azimuth), np.maximum(distance, MIN_RANGE_M)
+
+    H = np.zeros((len(x), 2, 4))
+    H[:, 0, 0], H[:, 0, 1] = cos, sin
+    H[:, 1, 0], H[:, 1, 1] = -sin / lever, cos / lever
+    H /= sigma[:, :, None]
+
+    innovation = np.empty_like(z)
+    innovation[:, 0] = z[:, 0] - distance
+    innovation[:, 1] = (z[:, 1] - azimuth + np.pi) % (2 * np.pi) - np.pi
+
+    HP = H @ P
+    K = np.linalg.solve(HP @ H.mT + _IDENTITY[:2, :2], HP).mT
+    shrink = _IDENTITY - K @ H
+    P = shrink @ P @ shrink.mT + K @ K.mT
+    return x + (K @ (innovation / sigma)[:, :, None])[:, :, 0], (P + P.mT) / 2
