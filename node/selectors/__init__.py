@@ -1,0 +1,1 @@
+"""Ways of choosing beams, each in a file of its name."""

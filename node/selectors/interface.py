@@ -1,0 +1,80 @@
+"""What a user's own selector implements, and what it is shown. Both are public."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from radarnet.common.arrays import Floats
+
+
+class View(Protocol):
+    """What one radar knows as it chooses. Arrays are read-only, with a row for each target."""
+
+    @property
+    def scan(self) -> int:
+        """Counted from 1."""
+
+    @property
+    def radar(self) -> str:
+        """This radar's id."""
+
+    @property
+    def beams(self) -> int:
+        """The most beams that it may use."""
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """Every target that it tracks. They come and go, so remember them by id."""
+
+    @property
+    def visible(self) -> tuple[str, ...]:
+        """The targets that it may choose."""
+
+    @property
+    def states(self) -> Floats:
+        """Predicted [x, y, vx, vy], (T, 4)."""
+
+    @property
+    def covariances(self) -> Floats:
+        """Predicted, (T, 4, 4)."""
+
+    @property
+    def interest(self) -> Floats:
+        """This radar's weights, (T,)."""
+
+    @property
+    def previous(self) -> tuple[str, ...]:
+        """Its own beams in the last scan."""
+
+    @property
+    def heard(self) -> Mapping[str, tuple[str, ...]]:
+        """The newest beams heard from each neighbour. Silent neighbours are left out."""
+
+    @property
+    def rng(self) -> "np.random.Generator":
+        """Keyed by seed, radar and scan. Use no other, and runs repeat exactly."""
+
+    def gains(self, beams: Mapping[str, Sequence[str]] | None = None) -> Floats:
+        """What one more beam on each target would add to this radar's utility, (T,).
+
+        `beams` are taken as given, by radar id: for example `view.heard`.
+        """
+
+    def utility(self, beams: Mapping[str, Sequence[str]]) -> float:
+        """This radar's utility, Σ w · gain, if it and its neighbours fired these beams."""
+
+
+class Selector(ABC):
+    """Chooses one radar's beams. Each radar has its own instance, and a new one after a crash.
+
+    Options in the scenario arrive as keyword arguments of `__init__`.
+    """
+
+    @abstractmethod
+    def choose(self, view: View) -> Sequence[str]:
+        """A target id for each beam: at most `view.beams`, all in `view.visible`.
+
+        A target may be named more than once.
+        """
