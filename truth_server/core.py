@@ -1,0 +1,57 @@
+"""The truth server with no I/O and no clock: it makes ticks and answers beams."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from radarnet.common.messages import Aim, Batch, Cues, Tick, Truth
+from radarnet.common.scenario.faults import crashed_radars
+from radarnet.common.scenario.model import Scenario
+from radarnet.truth_server.schedule import Schedule
+from radarnet.truth_server.sensor import Sensor
+from radarnet.truth_server.world import Moment, World
+
+SCANS_ANSWERED = 8  # in real time a slow radar still aims at a scan that has passed
+
+
+@dataclass
+class _Scan:
+    moment: Moment
+    crashed: set[str]
+    fired: dict[str, Batch] = field(default_factory=dict)
+    spare_cues: Cues | None = None
+
+
+class TruthCore:
+    def __init__(self, scenario: Scenario, world: World) -> None:
+        self.scan = 0
+        self.schedule = Schedule(scenario, frozenset(world.ids))
+        self._world = world
+        self._sensors = {radar.id: Sensor(scenario, radar) for radar in scenario.radars}
+        self._recent: deque[_Scan] = deque(maxlen=SCANS_ANSWERED)
+
+    def advance(self, scan: int) -> Truth:
+        """Begin a scan. Radars get its `tick`; only the monitor gets the whole."""
+        self.scan = scan
+        moment = self._world.advance_to(self.scan)
+        faults, changes = self.schedule.faults_at(self.scan), self.schedule.changes_at(self.scan)
+        self._recent.append(_Scan(moment, crashed_radars(faults)))
+        cues = self._world.cues(moment, moment.new)
+        return Truth(Tick(self.scan, moment.targets, cues, {}, faults, changes), moment.states)
+
+    def with_spare_cues(self, tick: Tick) -> Tick:
+        """This scan's tick for someone who has just started, and so has no tracks."""
+        scan = self._recent[-1]
+        if scan.spare_cues is None:
+            old = (target for target in tick.targets if target not in tick.cues)
+            scan.spare_cues = self._world.cues(scan.moment, old)
+        return tick._replace(spare_cues=scan.spare_cues)
+
+    def measure(self, aim: Aim) -> Batch:
+        """A radar fires once in a scan: asking again gets the first answer."""
+        age = self.scan - aim.scan
+        if not 0 <= age < len(self._recent) or aim.radar in self._recent[-1 - age].crashed:
+            return Batch(aim.radar, aim.scan, ())
+        scan = self._recent[-1 - age]
+        if aim.radar not in scan.fired:
+            scan.fired[aim.radar] = self._sensors[aim.radar].measure(scan.moment, aim.targets)
+        return scan.fired[aim.radar]

@@ -1,0 +1,100 @@
+"""Where every target is, simulated or recorded, and the cues that radars get of them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from radarnet.common import draws
+from radarnet.common.arrays import Floats
+from radarnet.common.ekf import Motion, cue_covariance
+from radarnet.common.messages import Cues
+from radarnet.common.scenario.explain import explained
+from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.references import check_target_names
+from radarnet.common.scenario.values import Problem
+from radarnet.truth_server.simulated import SimulatedTargets
+
+
+@dataclass
+class Moment:
+    scan: int
+    targets: tuple[str, ...]
+    before: Floats  # (T, 4) one scan ago, which is what a cue describes
+    states: Floats  # (T, 4)
+    new: tuple[str, ...]
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        return {target: row for row, target in enumerate(self.targets)}
+
+
+class World:
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        endless: bool = False,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        """An endless world starts its trajectory file over when that runs out."""
+        self._seed = scenario.seed
+        self._endless = endless
+        self._cue_sigma = np.sqrt(cue_covariance(scenario.initial_sigma).diagonal())
+        self._backward = Motion.over(-scenario.scan_period, 0).F.T
+        self._simulated = SimulatedTargets(scenario)
+        self._recorded = None
+        self._recorded_before: frozenset[str] = frozenset()
+        self._scan = 0
+        self.ids = self._simulated.ids
+        self.notes: tuple[str, ...] = ()  # what cleaning dropped from the trajectory file
+        if scenario.recorded:
+            from radarnet.truth_server.recorded import RecordedTargets  # slow to import
+
+            self._recorded = RecordedTargets(scenario.recorded, scenario.scan_period, progress)
+            self.notes = self._recorded.notes
+            with explained(scenario.name):
+                if both := sorted(set(self.ids) & set(self._recorded.ids)):
+                    raise Problem(f"{both[0]!r} is also an id in the recorded file", "targets")
+                self.ids += self._recorded.ids
+                check_target_names(scenario, set(self.ids))
+
+    def advance_to(self, scan: int) -> Moment:
+        """Usually the next scan; a later one when a restarted truth server catches up."""
+        if scan > self._scan + 1:
+            for skipped in range(self._simulated.first_scan_needed(scan), scan):
+                self._simulated.step(skipped)
+            self._recorded_before = frozenset(self._replay(scan - 1)[0])
+        self._scan = scan
+        moment = Moment(scan, *self._simulated.step(scan))
+        if self._recorded is None:
+            return moment
+        ids, states = self._replay(scan)
+        known = () if self._scan_in_file(scan) == 1 else self._recorded_before
+        self._recorded_before = frozenset(ids)
+        return Moment(
+            scan,
+            moment.targets + ids,
+            np.vstack([moment.before, states @ self._backward]),
+            np.vstack([moment.states, states]),
+            moment.new + tuple(target for target in ids if target not in known),
+        )
+
+    def cues(self, moment: Moment, targets: Iterable[str]) -> Cues:
+        """The same for every radar that gets one in this scan."""
+        if not (names := list(targets)):
+            return {}
+        noise = draws.normals((self._seed, "cue", target, moment.scan) for target in names)
+        guesses = moment.before[[moment.rows[t] for t in names]] + noise * self._cue_sigma
+        return {target: tuple(guess) for target, guess in zip(names, guesses.tolist(), strict=True)}
+
+    def _scan_in_file(self, scan: int) -> int:
+        if self._endless and self._recorded:
+            return (scan - 1) % max(self._recorded.last_scan, 1) + 1
+        return scan
+
+    def _replay(self, scan: int) -> tuple[tuple[str, ...], Floats]:
+        if self._recorded is None:
+            return (), np.empty((0, 4))
+        return self._recorded.at(self._scan_in_file(scan))
