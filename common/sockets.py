@@ -1,0 +1,159 @@
+"""The three kinds of socket that the services use. No send ever blocks.
+
+libzmq's heartbeats stay off, as they can abort the process when a queue is full. Instead every
+server says something twice a second, and a client that hears nothing builds its socket anew.
+"""
+
+import ipaddress
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+import zmq
+
+from radarnet.common import wire
+from radarnet.common.addresses import Address
+from radarnet.common.hub import Hub, Socket
+from radarnet.common.messages import Idle
+
+HEARTBEAT_S = 0.5
+SILENCE_S = 2.5
+
+# A radar's topics. One byte each, so that none is the beginning of another.
+TO_NEIGHBOURS = b"L"
+TO_MONITOR = b"R"
+
+IDLE = wire.encode(Idle())
+
+
+class Publisher:
+    """PUB that repeats its current frames to each new subscriber, so none joins too late."""
+
+    def __init__(self, hub: Hub, listener: socket.socket, allowed: Iterable[str]) -> None:
+        self._socket = hub.open(zmq.XPUB, self._greet)
+        self._socket.set(zmq.XPUB_VERBOSE, 1)
+        self._socket.maxmsgsize = 4096  # only handshakes and subscriptions come this way
+        self._current: dict[bytes, list[bytes]] = {TO_NEIGHBOURS: [], TO_MONITOR: []}
+        self._sent_at = dict.fromkeys(self._current, 0.0)
+        hub.serve(self._socket, listener, allowed)
+        hub.chores.append(self._heartbeat)
+
+    def publish(self, topic: bytes, frame: bytes, *, keep_last: bool = False) -> None:
+        """The frame becomes the topic's current one or, with `keep_last`, the second of two."""
+        self._current[topic] = [*self._current[topic][-1:], frame] if keep_last else [frame]
+        self._send(topic, frame)
+
+    def _send(self, topic: bytes, frame: bytes) -> None:
+        self._socket.send(topic + frame)  # PUB drops when a subscriber's queue is full
+        self._sent_at[topic] = time.monotonic()
+
+    def _greet(self) -> None:
+        event = self._socket.recv(zmq.NOBLOCK)
+        subscribed, topic = event[:1] == b"\x01", event[1:]
+        if subscribed and topic in self._current:
+            for frame in self._current[topic] or [IDLE]:
+                self._send(topic, frame)
+
+    def _heartbeat(self, now: float) -> None:
+        for topic, sent_at in self._sent_at.items():
+            if now - sent_at > HEARTBEAT_S:
+                self._send(topic, IDLE)
+
+
+class Router:
+    """Answers many clients. `on_frame` gets the client's route, its frame and its CURVE key."""
+
+    def __init__(
+        self,
+        hub: Hub,
+        listener: socket.socket,
+        allowed: Iterable[str],
+        on_frame: Callable[[bytes, bytes, bytes | None], None],
+    ) -> None:
+        self._secure = hub.keys is not None
+        self._on_frame = on_frame
+        self._socket = hub.open(zmq.ROUTER, self._read)
+        hub.serve(self._socket, listener, allowed)
+
+    def send(self, route: bytes, frame: bytes) -> None:
+        self._socket.send(route, zmq.SNDMORE)
+        self._socket.send(frame)  # ROUTER drops when the client is gone or its queue is full
+
+    def _read(self) -> None:
+        route, *parts = self._socket.recv_multipart(zmq.NOBLOCK, copy=False)
+        for part in parts:
+            key = str(part.get("User-Id")).encode() if self._secure else None
+            self._on_frame(route.bytes, part.bytes, key)
+
+
+class Client:
+    """A SUB on one topic or, with no topic, a DEALER, to the one service called `peer`."""
+
+    def __init__(
+        self,
+        hub: Hub,
+        peer: str,
+        address: Address,
+        on_frame: Callable[[bytes], None],
+        topic: bytes = b"",
+    ) -> None:
+        self.heard_at = -SILENCE_S
+        self._hub = hub
+        self._server_key = hub.keys.of(peer) if hub.keys else None
+        self._address = address
+        self._on_frame = on_frame
+        self._topic = topic
+        self._socket: Socket | None = None
+        self._retry_at = 0.0
+        self._lookup: threading.Thread | None = None
+        self._found: str | None = None
+        hub.chores.append(self._mend)
+        self._mend(time.monotonic())
+
+    def is_silent(self) -> bool:
+        return time.monotonic() - self.heard_at > SILENCE_S
+
+    def send(self, frame: bytes) -> None:
+        """May be lost; the protocol repeats whatever matters."""
+        if self._socket is not None:
+            with suppress(zmq.Again):
+                self._socket.send(frame, zmq.NOBLOCK)
+
+    def _read(self) -> None:
+        assert self._socket is not None
+        frame = self._socket.recv(zmq.NOBLOCK)
+        self.heard_at = time.monotonic()
+        self._on_frame(frame[len(self._topic) :])
+
+    def _mend(self, now: float) -> None:
+        if self._lookup is None and now >= self._retry_at and self.is_silent():
+            try:
+                self._found = str(ipaddress.ip_address(self._address.host))
+            except ValueError:
+                # In a thread of ours: a slow lookup inside libzmq stalls all of its sockets.
+                self._lookup = threading.Thread(target=self._look_up, daemon=True)
+                self._lookup.start()
+        if self._lookup is not None and not self._lookup.is_alive():
+            self._lookup, self._retry_at = None, now + HEARTBEAT_S
+        if self._lookup is None and (found := self._found):
+            self._found, self._retry_at = None, now + SILENCE_S
+            if self.is_silent():
+                self._connect(found)
+
+    def _look_up(self) -> None:
+        with suppress(OSError, UnicodeError):
+            answers = socket.getaddrinfo(*self._address, type=socket.SOCK_STREAM)
+            self._found = str(min(answers, key=lambda answer: answer[0] != socket.AF_INET)[4][0])
+
+    def _connect(self, host: str) -> None:
+        if self._socket is not None:
+            self._hub.close(self._socket)
+        self._socket = self._hub.open(zmq.SUB if self._topic else zmq.DEALER, self._read)
+        self._socket.ipv6 = ":" in host
+        if self._server_key:
+            self._socket.curve_serverkey = self._server_key
+        if self._topic:
+            self._socket.subscribe(self._topic)
+        self._socket.connect(f"tcp://{Address(host, self._address.port)}")

@@ -1,0 +1,119 @@
+"""The monitor's sockets: gathers truth and reports into scores, and carries commands back."""
+
+import itertools
+import queue
+import threading
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from functools import partial
+
+from radarnet.common import messages as m
+from radarnet.common import wire
+from radarnet.common.addresses import Address
+from radarnet.common.errors import NetworkError
+from radarnet.common.hub import Hub
+from radarnet.common.keys import MONITOR, TRUTH, radar_name
+from radarnet.common.scenario.model import Scenario
+from radarnet.common.sockets import HEARTBEAT_S, TO_MONITOR, Client
+from radarnet.monitor.gather import Gatherer
+from radarnet.monitor.scoring import Score
+
+MAX_COMMANDS = 64
+COMMAND_TIMEOUT_S = 5.0
+
+
+class Feed:
+    """`run` has a thread to itself. Others may call `command` and `hears`, and read `plan`."""
+
+    def __init__(
+        self,
+        hub: Hub,
+        scenario: Scenario,
+        truth: Address,
+        radars: Mapping[str, Address],
+        on_score: Callable[[Score], None],
+        on_plan: Callable[[m.Plan], None],
+    ) -> None:
+        self.plan: m.Plan | None = None
+        self.invalid = 0  # frames dropped
+        self._hub = hub
+        self._on_score, self._on_plan = on_score, on_plan
+        self._gatherer = Gatherer(scenario)
+        self._truth = Client(hub, TRUTH, truth, partial(self._read, None))
+        self._radars = {
+            radar: Client(hub, radar_name(radar), address, partial(self._read, radar), TO_MONITOR)
+            for radar, address in radars.items()
+        }
+        self._numbers = itertools.count(1)  # 0 is for Restore, which nobody waits for
+        self._outbox: queue.Queue[tuple[m.Command, Future[m.Reply]]] = queue.Queue(MAX_COMMANDS)
+        self._unanswered: dict[int, tuple[Future[m.Reply], float]] = {}
+        self._spoke_at = 0.0
+        hub.chores += [self._heartbeat, self._send_commands]
+
+    def run(self, stop: threading.Event) -> None:
+        while not stop.is_set():
+            self._hub.poll()
+            for score in self._gatherer.ready(time.monotonic()):
+                self._on_score(score)
+                self._say_status()
+
+    def hears(self, radar: str | None = None) -> bool:
+        """Whether that radar's process or, by default, the truth server has spoken lately."""
+        return not (self._truth if radar is None else self._radars[radar]).is_silent()
+
+    def command(self, numbered: Callable[[int], m.Command]) -> Future[m.Reply]:
+        """Send `numbered(n)`. The future fails with NetworkError if no answer comes."""
+        future: Future[m.Reply] = Future()
+        future.set_running_or_notify_cancel()
+        try:
+            self._outbox.put_nowait((numbered(next(self._numbers)), future))
+        except queue.Full:
+            future.set_exception(NetworkError("too many commands are waiting"))
+        return future
+
+    def _read(self, radar: str | None, frame: bytes) -> None:
+        try:
+            message = wire.decode(frame)
+        except wire.MessageError:
+            message = None
+        match message:
+            case m.Idle():
+                pass
+            case m.Report() if message.radar == radar:
+                self._gatherer.add_report(message)
+            case m.Truth() if radar is None and self._gatherer.fits(message):
+                self._gatherer.add_truth(message, time.monotonic())
+            case m.Plan() if radar is None:
+                self._new_plan(message)
+            case m.Reply() if radar is None:
+                if waiting := self._unanswered.pop(message.number, None):
+                    waiting[0].set_result(message)
+            case _:
+                self.invalid += 1
+
+    def _new_plan(self, plan: m.Plan) -> None:
+        if self.plan and plan.epoch != self.plan.epoch:
+            self._truth.send(wire.encode(m.Restore(0, self.plan)))
+        if plan != self.plan:
+            self.plan = plan
+            self._on_plan(plan)
+
+    def _send_commands(self, now: float) -> None:
+        while not self._outbox.empty():
+            command, future = self._outbox.get()
+            self._unanswered[command.number] = future, now + COMMAND_TIMEOUT_S * self.hears()
+            if self.hears():
+                self._truth.send(wire.encode(command))
+        for number, (future, expires) in list(self._unanswered.items()):
+            if now >= expires:
+                del self._unanswered[number]
+                future.set_exception(NetworkError("the truth server does not answer"))
+
+    def _heartbeat(self, now: float) -> None:
+        if now - self._spoke_at > HEARTBEAT_S:
+            self._say_status()
+
+    def _say_status(self) -> None:
+        self._truth.send(wire.encode(m.Status(MONITOR, self._gatherer.scored)))
+        self._spoke_at = time.monotonic()

@@ -1,0 +1,145 @@
+"""Drives one radar's core from ZeroMQ sockets."""
+
+import logging
+import socket
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NoReturn
+
+from radarnet.common import wire
+from radarnet.common.addresses import Address
+from radarnet.common.hub import Hub
+from radarnet.common.keys import MONITOR, TRUTH, radar_name
+from radarnet.common.messages import Aim, Batch, Status, Tick
+from radarnet.common.scenario.expand import neighbours
+from radarnet.common.scenario.model import Scenario
+from radarnet.common.sockets import HEARTBEAT_S, TO_MONITOR, TO_NEIGHBOURS, Client, Publisher
+from radarnet.node.core import RadarCore
+
+MAX_TICKS_BEHIND = 8  # further behind, a radar starts afresh from cues
+FUSE_AT = 0.5  # of the scan's interval, in real time
+
+log = logging.getLogger(__name__)
+
+
+class RadarService:
+    def __init__(
+        self,
+        hub: Hub,
+        scenario: Scenario,
+        radar: str,
+        listener: socket.socket,
+        truth: Address,
+        peers: Mapping[str, Address],
+    ) -> None:
+        self._hub = hub
+        self._radars = {known.id for known in scenario.radars}
+        self._core = core = RadarCore(scenario, radar, neighbours(scenario))
+        self._publisher = Publisher(hub, listener, [MONITOR, *map(radar_name, core.links)])
+        self._truth = Client(hub, TRUTH, truth, self._from_truth)
+        for other in core.links:
+            Client(
+                hub, radar_name(other), peers[other], partial(core.receive, other), TO_NEIGHBOURS
+            )
+        self._ticks: deque[tuple[Tick, float]] = deque(
+            maxlen=MAX_TICKS_BEHIND
+        )  # and when they came
+        self._newest: Tick | None = None
+        self._aim: Aim | None = None  # not yet answered
+        self._batch: Batch | None = None
+        self._finished = self._overruns = 0
+        self._spoke_at = 0.0
+        hub.chores.append(self._heartbeat)
+
+    def run(self) -> NoReturn:
+        cpu_s = time.process_time()
+        while True:
+            while not self._ticks:
+                self._hub.poll()
+            cpu_s = self._scan(*self._ticks.popleft(), cpu_s)
+
+    def _scan(self, tick: Tick, came_at: float, cpu_s: float) -> float:
+        """`cpu_s` is the processor time at the end of the last scan; gives that of this one."""
+        core, lockstep = self._core, not tick.interval_s
+        behind = bool(self._ticks)
+        aim = core.aim(core.predict(tick), () if behind else None)
+        self._publisher.publish(TO_NEIGHBOURS, core.share(self._measure(aim)))
+
+        deadline = None if lockstep else came_at + FUSE_AT * tick.interval_s
+        self._wait(partial(self._neighbours_reached, 2 * tick.scan, lockstep), deadline)
+        frame, report = core.fuse()
+        if lockstep or not wire.is_idle(frame):
+            self._publisher.publish(TO_NEIGHBOURS, frame, keep_last=True)
+        if lockstep:
+            self._wait(partial(self._neighbours_reached, 2 * tick.scan + 1, lockstep))
+        elif self._ticks or time.monotonic() > came_at + tick.interval_s:
+            self._overruns += 1
+
+        self._finished, now_cpu_s = tick.scan, time.process_time()
+        report = report._replace(busy_s=now_cpu_s - cpu_s, overruns=self._overruns)
+        self._publisher.publish(TO_MONITOR, wire.encode(report))
+        self._say_status()
+        return now_cpu_s
+
+    def _measure(self, aim: Aim) -> Batch:
+        self._batch = None
+        if aim.targets:
+            self._aim = aim
+            self._truth.send(wire.encode(aim))
+            self._spoke_at = time.monotonic()
+            # Waits past a newer tick: the answer is at most a round trip behind it.
+            while self._batch is None and len(self._ticks) < 2 and not self._was_left_out():
+                self._hub.poll()
+            self._aim = None
+        return self._batch or Batch(aim.radar, aim.scan, ())
+
+    def _was_left_out(self) -> bool:
+        """In lockstep a newer tick means that the network has gone on without this radar."""
+        return bool(self._ticks) and not self._ticks[-1][0].interval_s
+
+    def _wait(self, done: Callable[[], bool], deadline: float | None = None) -> None:
+        """Until done, the deadline or the next tick; but read the sockets at least once."""
+        while not done():
+            self._hub.poll(time.monotonic() if self._ticks else deadline)
+            if self._ticks or (deadline is not None and time.monotonic() >= deadline):
+                return
+
+    def _neighbours_reached(self, slot: int, lockstep: bool) -> bool:
+        """Real time does not wait for a neighbour that was already quiet in the last scan."""
+        assert self._newest is not None
+        return all(
+            link.newest_slot >= slot
+            or other not in self._newest.live
+            or (not lockstep and link.newest_slot < slot - 2)
+            for other, link in self._core.links.items()
+        )
+
+    def _from_truth(self, frame: bytes) -> None:
+        try:
+            message = wire.decode(frame)
+        except wire.MessageError as error:
+            log.warning("dropped a frame from the truth server: %s", error)
+            return
+        if isinstance(message, Batch):
+            if self._aim and (message.radar, message.scan) == self._aim[:2]:
+                self._batch = message
+        elif isinstance(message, Tick) and message.scan:
+            if not self._radars.issuperset(change.radar for change in message.changes):
+                log.warning("dropped a tick of another scenario")
+                return
+            # The same scan again only brings news of who is live.
+            if self._newest is None or message.scan != self._newest.scan:
+                self._ticks.append((message, time.monotonic()))
+            self._newest = message
+
+    def _heartbeat(self, now: float) -> None:
+        if now - self._spoke_at > HEARTBEAT_S:
+            self._say_status()
+            if self._aim:
+                self._truth.send(wire.encode(self._aim))
+
+    def _say_status(self) -> None:
+        self._truth.send(wire.encode(Status(self._core.id, self._finished, self._core.wants_cues)))
+        self._spoke_at = time.monotonic()

@@ -1,0 +1,1 @@
+"""One service in this process: what the launcher, the containers and `radarnet serve` start."""

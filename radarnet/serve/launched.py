@@ -1,0 +1,49 @@
+"""A service's end of the pipes to the launcher that started it (deploy/local.py)."""
+
+import json
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from radarnet.common.errors import RadarnetError
+from radarnet.common.keys import Keys
+from radarnet.common.scenario.model import Scenario
+
+_CLEAN_EXIT_S = 3
+
+
+class Launcher:
+    """The scenario and keys come on stdin, so that no file is left behind. Events go to stdout."""
+
+    def __init__(self) -> None:
+        line = sys.stdin.buffer.readline()
+        if not line.endswith(b"\n"):
+            sys.exit(0)  # it died before it had told us anything
+        given = json.loads(line)
+        self.scenario = Scenario.model_validate(given["scenario"])
+        self.keys = Keys.model_validate(given["keys"]) if given["keys"] else None
+        self._events = os.dup(1)
+        os.dup2(2, 1)  # whatever a user's selector prints goes to stderr
+        threading.Thread(target=_end_with_launcher, daemon=True).start()
+
+    def tell(self, event: dict[str, Any]) -> None:
+        unsent = (json.dumps(event) + "\n").encode()
+        with suppress(BrokenPipeError):
+            while unsent:
+                unsent = unsent[os.write(self._events, unsent) :]
+
+    def fail(self, error: RadarnetError) -> None:
+        self.tell({"error": str(error), "kind": type(error).__name__})
+
+
+def _end_with_launcher() -> None:
+    """stdin closes when the launcher ends, even if it was killed outright."""
+    while os.read(0, 4096):
+        pass
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(_CLEAN_EXIT_S)
+    os._exit(1)

@@ -1,0 +1,139 @@
+"""Starts one service, and ends it cleanly on a signal or an error."""
+
+import logging
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from radarnet.catalogue import scenario_path
+from radarnet.common.addresses import Address, address_of, listen
+from radarnet.common.errors import InputError, RadarnetError, suggest
+from radarnet.common.hub import Hub
+from radarnet.common.keys import read_keys
+from radarnet.common.scenario.expand import expand, neighbours
+from radarnet.common.scenario.files import read_scenario
+from radarnet.common.scenario.model import Scenario
+from radarnet.serve.arguments import parser
+from radarnet.serve.launched import Launcher
+
+log = logging.getLogger("radarnet")
+
+
+def main(argv: Sequence[str]) -> int:
+    args = parser().parse_args(argv)
+    name = f"radar {args.id}" if args.role == "radar" else args.role
+    logging.basicConfig(format=f"{name.replace('%', '%%')}: %(message)s")
+    log.setLevel(logging.INFO)
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: sys.exit(0))
+    launcher = Launcher() if args.scenario == "-" else None
+    try:
+        if launcher:
+            scenario, keys = launcher.scenario, launcher.keys
+        else:
+            scenario = expand(read_scenario(scenario_path(args.scenario), need_files=False))
+            keys = read_keys(args.keys) if args.keys else None
+        with Hub(keys) as hub:
+            if args.heartbeat_file:
+                hub.chores.append(_Heartbeat(args.heartbeat_file))
+            _ROLES[args.role](hub, scenario, args, launcher)
+    except RadarnetError as error:
+        if launcher:
+            launcher.fail(error)
+        else:
+            log.error("error: %s", error)
+        return error.exit_code
+    return 0
+
+
+# Each role imports its own part, so a radar holds neither FastAPI nor the truth.
+
+
+def _radar(hub: Hub, scenario: Scenario, args: Namespace, _launcher: Launcher | None) -> None:
+    from radarnet.node.selectors.build import build_selector
+    from radarnet.node.service import RadarService
+
+    radars = {radar.id: radar for radar in scenario.radars}
+    if args.id not in radars:
+        raise InputError(f"--id: unknown radar {args.id!r}{suggest(args.id, radars)}")
+    build_selector(scenario.selector_of(radars[args.id]))  # to fail now, not at the first tick
+    peers = _addresses("--peer", args.peer, neighbours(scenario)[args.id], radars)
+    truth = Address.parse(args.truth)
+    RadarService(hub, scenario, args.id, listen(args.listen), truth, peers).run()
+
+
+def _truth(hub: Hub, scenario: Scenario, args: Namespace, _launcher: Launcher | None) -> None:
+    from radarnet.truth_server.service import TruthService
+    from radarnet.truth_server.world import World
+
+    listeners = listen(args.listen), listen(args.feed)
+    world = World(scenario, endless=not args.lockstep)
+    for note in world.notes:
+        log.info("%s", note)
+    TruthService(hub, scenario, world, listeners, lockstep=args.lockstep).run()
+
+
+def _monitor(hub: Hub, scenario: Scenario, args: Namespace, launcher: Launcher | None) -> None:
+    from radarnet.common.token import dashboard_link, token_from_environment
+    from radarnet.monitor.service import MonitorOptions, serve_monitor
+
+    def announce(event: dict[str, Any]) -> None:
+        if launcher:
+            launcher.tell(event)
+
+    radars = [radar.id for radar in scenario.radars]
+    options = MonitorOptions(
+        truth=Address.parse(args.truth),
+        radars=_addresses("--radar", args.radar, radars, radars),
+        token=token_from_environment(),
+        lockstep=args.lockstep,
+        record=args.record,
+        yardstick_command=[sys.executable, "-P", "-m", "radarnet.serve.yardstick"],
+        announce=announce,
+    )
+    listener = listen(args.listen)
+    if not launcher:
+        print(f"Dashboard: {dashboard_link(address_of(listener), options.token)}", flush=True)
+    serve_monitor(hub, scenario, listener, options)
+
+
+_ROLES = {"radar": _radar, "truth": _truth, "monitor": _monitor}
+
+
+def _addresses(
+    flag: str, given: Sequence[str], needed: Collection[str], radars: Collection[str]
+) -> dict[str, Address]:
+    """More may be given than are needed, so that every radar can have the same flags."""
+    addresses = {}
+    for text in given:
+        radar, equals, address = text.rpartition("=")
+        if not equals:
+            raise InputError(f"{flag}: expected ID=HOST:PORT, got {text!r}")
+        if radar not in radars:
+            raise InputError(f"{flag}: unknown radar {radar!r}{suggest(radar, radars)}")
+        addresses[radar] = Address.parse(address)
+    if missing := [radar for radar in needed if radar not in addresses]:
+        raise InputError(f"give {flag} ID=HOST:PORT for {', '.join(map(repr, missing))}")
+    return addresses
+
+
+class _Heartbeat:
+    """Run from the service's own loop, so that a stuck loop shows as a stale file."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._due = 0.0
+        try:
+            path.touch()
+        except OSError as error:
+            raise InputError(f"--heartbeat-file {path}: {error.strerror}") from None
+
+    def __call__(self, now: float) -> None:
+        if now >= self._due:
+            self._due = now + 1
+            with suppress(OSError):  # the health check will say so; the service runs on
+                self._path.touch()

@@ -1,0 +1,173 @@
+"""Drives the truth server's core from two sockets: one for radars, one for the monitor.
+
+True states go only to the monitor's, which a radar's key does not open.
+"""
+
+import logging
+import secrets
+import socket
+import time
+from typing import NoReturn
+
+from radarnet.common import messages as m
+from radarnet.common import wire
+from radarnet.common.hub import Hub
+from radarnet.common.keys import MONITOR, radar_name
+from radarnet.common.scenario.faults import Fault
+from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.values import Problem
+from radarnet.common.sockets import IDLE, Router
+from radarnet.truth_server.clock import Clock
+from radarnet.truth_server.core import TruthCore
+from radarnet.truth_server.world import World
+
+log = logging.getLogger(__name__)
+
+
+class TruthService:
+    def __init__(
+        self,
+        hub: Hub,
+        scenario: Scenario,
+        world: World,
+        listeners: tuple[socket.socket, socket.socket],
+        *,
+        lockstep: bool,
+    ) -> None:
+        self._hub = hub
+        last_scan = scenario.scans if lockstep else None
+        self._core = TruthCore(scenario, world)
+        self._radars = {radar_name(radar.id): radar.id for radar in scenario.radars}
+        self._clock = Clock([MONITOR, *self._radars], scenario.scan_period, last_scan)
+        self._to_radars = Router(hub, listeners[0], self._radars, self._from_radar)
+        self._to_monitor = Router(hub, listeners[1], [MONITOR], self._from_monitor)
+        self._routes: dict[str, bytes] = {}
+        self._want_cues: set[str] = set()
+        self._truth: m.Truth | None = None
+        self._epoch = secrets.randbits(52)
+        self._plan_sent: m.Plan | None = None
+        self._invalid = 0
+        hub.chores.append(self._drop_silent)
+
+    def run(self) -> NoReturn:
+        clock = self._clock
+        while True:
+            if clock.is_due(now := time.monotonic()):
+                live_before = clock.live
+                clock.begin(now)
+                self._want_cues.update(set(clock.live) - set(live_before))
+                self._truth = self._core.advance(clock.scan)
+                self._send_tick(clock.live)
+            if self._plan_sent and self._plan_sent.finished != clock.finished:
+                self._send_plan()
+            self._hub.poll(None if clock.lockstep else max(clock.next_scan_at(), now))
+
+    def _send_tick(self, names: tuple[str, ...]) -> None:
+        if self._truth is None:
+            return
+        live = tuple(self._radars[name] for name in self._clock.live if name != MONITOR)
+        tick = self._truth.tick._replace(live=live, interval_s=self._clock.interval_s)
+        plain = wire.encode(tick)
+        for name in names:
+            if name != MONITOR:
+                wants = name in self._want_cues
+                frame = wire.encode(self._core.with_spare_cues(tick)) if wants else plain
+                self._to_radars.send(self._routes[name], frame)
+        if MONITOR in names:  # last, and always with cues, since it can join at any scan
+            truth = m.Truth(self._core.with_spare_cues(tick), self._truth.states)
+            self._to_monitor.send(self._routes[MONITOR], wire.encode(truth))
+
+    def _drop_silent(self, now: float) -> None:
+        before = self._clock.live
+        if self._clock.drop_silent(now):
+            gone = ", ".join(name for name in before if name not in self._clock.live)
+            log.warning("going on without %s, silent at scan %d", gone, self._clock.scan)
+            if self._clock.lockstep:
+                self._send_tick(self._clock.live)
+
+    def _from_radar(self, route: bytes, frame: bytes, key: bytes | None) -> None:
+        message = self._decode(frame)
+        name = radar_name(message[0]) if isinstance(message, m.Status | m.Aim) else ""
+        if name not in self._radars or (self._hub.keys and key != self._hub.keys.of(name)):
+            self._invalid += 1
+        elif isinstance(message, m.Aim):
+            self._clock.heard(name, time.monotonic())
+            self._routes[name] = route
+            self._to_radars.send(route, wire.encode(self._core.measure(message)))
+        elif isinstance(message, m.Status) and self._is_heartbeat(name, route, message):
+            self._to_radars.send(route, IDLE)
+
+    def _from_monitor(self, route: bytes, frame: bytes, _key: bytes | None) -> None:
+        message = self._decode(frame)
+        if isinstance(message, m.Status):
+            if self._is_heartbeat(MONITOR, route, message) or self._plan_sent != self._plan():
+                self._send_plan()
+        elif isinstance(message, m.Command):
+            try:
+                reply = m.Reply(message.number, None, self._obey(message))
+            except Problem as problem:
+                reply = m.Reply(message.number, ": ".join(map(str, (*problem.at, problem))), ())
+            self._routes[MONITOR] = route
+            self._send_plan()  # first, so that whoever gets the reply reads the new plan
+            self._to_monitor.send(route, wire.encode(reply))
+        else:
+            self._invalid += 1
+
+    def _is_heartbeat(self, name: str, route: bytes, status: m.Status) -> bool:
+        """Note a status. One that brings no progress wants an answer, to prove the link."""
+        clock = self._clock
+        is_new_link = self._routes.get(name) != route
+        is_heartbeat = is_new_link or status.scan == clock.members[name].finished
+        self._routes[name] = route
+        clock.heard(name, time.monotonic(), status.scan)
+        (self._want_cues.add if status.wants_cues else self._want_cues.discard)(name)
+        if is_heartbeat and clock.lockstep and name in clock.live and status.scan != clock.scan:
+            self._send_tick((name,))  # it may have been lost with a connection
+        return is_heartbeat
+
+    def _obey(self, command: m.Command) -> tuple[Fault, ...]:
+        schedule, scan = self._core.schedule, self._clock.scan
+        match command:
+            case m.AddFault(fault=fault):
+                added = schedule.add_fault(fault, scan)
+                log.info("fault %s added, from scan %d", added.id, added.start)
+                return (added,)
+            case m.ClearFaults(id=name):
+                cleared = tuple(schedule.clear_faults(name, scan))
+                for fault in cleared:
+                    log.info("fault %s cleared after scan %d", fault.id, scan)
+                return cleared
+            case m.AddChange(change=change):
+                schedule.add_change(change, scan)
+            case m.SetClock():
+                if command.speed is not None and self._clock.lockstep:
+                    raise Problem("lockstep has no speed: it runs as fast as it can", "speed")
+                self._clock.control(command)
+            case m.Restore(plan=plan):
+                schedule.restore(plan.faults, plan.changes)
+                self._clock.control(m.SetClock(0, plan.paused, plan.speed, 0))
+        return ()
+
+    def _plan(self) -> m.Plan:
+        clock, schedule = self._clock, self._core.schedule
+        return m.Plan(
+            epoch=self._epoch,
+            faults=tuple(schedule.faults),
+            changes=tuple(schedule.changes),
+            paused=clock.paused,
+            speed=clock.speed,
+            lockstep=clock.lockstep,
+            finished=clock.finished,
+            invalid=self._invalid,
+        )
+
+    def _send_plan(self) -> None:
+        self._plan_sent = self._plan()
+        self._to_monitor.send(self._routes[MONITOR], wire.encode(self._plan_sent))
+
+    @staticmethod
+    def _decode(frame: bytes) -> object:
+        try:
+            return wire.decode(frame)
+        except wire.MessageError:
+            return None
