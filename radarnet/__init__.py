@@ -1,1 +1,55 @@
-"""A network of radars that choose their beams by game theory."""
+"""A network of radars that choose their beams by game theory, with no centre.
+
+The names in `__all__` are the public interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from radarnet.catalogue import load_scenario
+    from radarnet.common.errors import InputError, RadarnetError
+    from radarnet.common.scenario.model import Scenario
+    from radarnet.monitor.result import RunResult
+    from radarnet.node.selectors.interface import Selector, View
+    from radarnet.runs import run
+    from radarnet.studies.analysis import Analysis, analyze
+    from radarnet.studies.comparison import Comparison, compare
+
+__all__ = [
+    "Analysis",
+    "Comparison",
+    "InputError",
+    "RadarnetError",
+    "RunResult",
+    "Scenario",
+    "Selector",
+    "View",
+    "analyze",
+    "compare",
+    "load_scenario",
+    "run",
+]
+
+# Imported on first use, so that `--help` and a radar's process load only what they need.
+_HOMES = {
+    "catalogue": ("load_scenario",),
+    "common.errors": ("InputError", "RadarnetError"),
+    "common.scenario.model": ("Scenario",),
+    "monitor.result": ("RunResult",),
+    "node.selectors.interface": ("Selector", "View"),
+    "runs": ("run",),
+    "studies.analysis": ("Analysis", "analyze"),
+    "studies.comparison": ("Comparison", "compare"),
+}
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"radarnet.{home}"), name)
+    raise AttributeError(f"module 'radarnet' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,69 @@
+"""The `radarnet` command: its subcommands, and how errors end it."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from radarnet.cli import running, scenarios, trajectories
+from radarnet.common.errors import RadarnetError
+
+app = typer.Typer(
+    help="A network of radars that choose their beams by game theory, with no centre.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # plain help: rich takes longer to import than all the rest
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+app.command()(running.up)
+app.command()(running.run)
+app.command()(scenarios.check)
+app.command()(scenarios.scenarios)
+app.command()(scenarios.schema)
+app.command()(trajectories.tracks)
+app.command()(trajectories.init)
+app.command(
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+    add_help_option=False,
+)(running.serve)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"radarnet {version('radarnet')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+class _ToStderr(logging.Handler):
+    """Looks stderr up each time, so that notes print above a progress bar and not through it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)
+
+
+def main() -> None:
+    if sys.argv[1:2] != ["serve"]:  # a service names itself in its log
+        log = logging.getLogger("radarnet")
+        log.addHandler(_ToStderr())
+        log.setLevel(logging.INFO)
+    # An id that the terminal's encoding lacks must not end the command.
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="radarnet")
+    except RadarnetError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)

@@ -1,0 +1,141 @@
+"""`radarnet up`, `run` and `serve`."""
+
+import signal
+import sys
+from contextlib import redirect_stdout, suppress
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from radarnet.cli.options import (
+    OverwriteFlag,
+    RecordOption,
+    ScansOption,
+    SecureFlag,
+    SeedOption,
+    SelectorOption,
+    SetOption,
+    set_values,
+)
+from radarnet.cli.output import JsonFlag, ScenarioArgument, print_json, print_table, progress_bar
+from radarnet.common.errors import InputError
+
+if TYPE_CHECKING:
+    from radarnet.monitor.result import RunResult
+
+
+def up(
+    scenario: ScenarioArgument = "airspace",
+    port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, metavar="P", help="Default: 8000, or any that is free."),
+    ] = None,
+    host: Annotated[str, typer.Option(help="Where the dashboard listens.")] = "127.0.0.1",
+    selector: SelectorOption = None,
+    seed: SeedOption = None,
+    values: SetOption = None,
+    record: RecordOption = None,
+    overwrite: OverwriteFlag = False,
+    secure: SecureFlag = False,
+) -> None:
+    """Run a real-time network of local processes with the dashboard, until Ctrl-C."""
+    _interrupt_on_signals()
+    with suppress(KeyboardInterrupt):
+        from radarnet.network import local_network
+        from radarnet.runs import new_recording, prepare
+
+        chosen = prepare(scenario, selector=selector, seed=seed, values=set_values(values))
+        file = new_recording(record, overwrite=overwrite)
+        with local_network(
+            chosen, lockstep=False, host=host, port=port, secure=secure, record=file
+        ) as (link, events):
+            print(f"Starting {chosen.name}: a process for each radar.", file=sys.stderr)
+            next(events)  # the first scan, so that the link leads to a live picture
+            print(f"Dashboard: {link}\nPress Ctrl-C to stop.", flush=True)
+            for _ in events:
+                pass
+
+
+def run(
+    scenario: ScenarioArgument,
+    network: Annotated[
+        bool, typer.Option("--network", help="One process per radar, in lockstep over ZeroMQ.")
+    ] = False,
+    selector: SelectorOption = None,
+    seed: SeedOption = None,
+    scans: ScansOption = None,
+    values: SetOption = None,
+    record: RecordOption = None,
+    overwrite: OverwriteFlag = False,
+    port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, metavar="P", help="With --network: the dashboard's port."),
+    ] = None,
+    secure: SecureFlag = False,
+    json: JsonFlag = False,
+) -> None:
+    """Run a scenario to its end and print its figures of merit."""
+    from radarnet import runs
+
+    if not network and (secure or port is not None):
+        raise InputError("--port and --secure need --network")
+    _interrupt_on_signals()
+    chosen = runs.prepare(
+        scenario, selector=selector, seed=seed, scans=scans, values=set_values(values)
+    )
+    file = runs.new_recording(record, overwrite=overwrite)
+    # What a user's selector prints must not land among the results.
+    with progress_bar(chosen.name) as progress, redirect_stdout(sys.stderr):
+        if network:
+            result = runs.run_networked(
+                chosen, record=file, progress=progress, port=port, secure=secure
+            )
+        else:
+            result = runs.run_in_process(chosen, record=file, progress=progress)
+    if result.warmup != chosen.warmup:
+        print("The run ends within its warm-up, so the means cover every scan.", file=sys.stderr)
+    if result.missing_reports:
+        print(
+            f"warning: {result.missing_reports} reports are missing, as a process died or froze. "
+            "The seed does not replay this run.",
+            file=sys.stderr,
+        )
+    if json:
+        print_json(result.to_dict())
+    else:
+        _print_result(result)
+
+
+def serve(context: typer.Context) -> None:
+    """Run one service by hand: truth, radar or monitor."""
+    from radarnet.serve.main import main
+
+    raise typer.Exit(main(context.args))
+
+
+def _interrupt_on_signals() -> None:
+    """SIGTERM ends the command as Ctrl-C does. A shell's `&` would have SIGINT ignored."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+
+
+def _print_result(result: "RunResult") -> None:
+    sent = sum(link.sent for link in result.links)
+    dropped = sum(link.dropped for link in result.links)
+    rows: list[tuple[str, object]] = [
+        ("selector", result.selector),
+        ("scans", f"{len(result.cost)}, the first {result.warmup} left out of the means"),
+        ("mean cost", result.mean_cost),
+        ("position RMSE (m)", result.position_rmse),
+        ("NEES (4 is consistent)", result.nees),
+        ("messages", f"{sent:,} sent, {dropped:,} dropped"),
+        ("bytes per scan", result.bytes_per_scan),
+        ("digest", result.digest),
+    ]
+    print_table(("", ""), rows, f"{result.scenario}, seed {result.seed}")
+    if result.faults:
+        print()
+        print_table(
+            ("fault", "messages", "hit", "mean run", "mean delay (s)"),
+            ((f.id, f.seen, f.hit, f.mean_burst, f.mean_delay) for f in result.faults),
+        )

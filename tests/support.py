@@ -1,0 +1,114 @@
+"""What tests share: the real command, a live network, and waiting for a condition."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+import psutil
+import pytest
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests" / "reference"
+COMMAND = str(Path(sys.executable).with_name("radarnet"))
+TOKEN = "test-token"
+
+
+def radarnet(*arguments, expect=0, env=None, cwd=None, timeout=240):
+    done = subprocess.run(
+        [COMMAND, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env=os.environ | (env or {}),
+        cwd=cwd,
+        timeout=timeout,
+    )
+    assert done.returncode == expect, done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def radarnet_json(*arguments, **options):
+    return json.loads(radarnet(*arguments, "--json", **options).stdout)
+
+
+def wait_for(condition, what, timeout=60):
+    """The first truthy value of `condition()`. A server that is not up yet counts as false."""
+    deadline = time.monotonic() + timeout
+    while time.monotonic() < deadline:
+        with suppress(httpx.TransportError):
+            if value := condition():
+                return value
+        time.sleep(0.05)
+    pytest.fail(f"gave up waiting for {what}")
+
+
+def skip_outside_ci(reason):
+    """For a missing engine or browser. CI must really run these tests."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+class Monitor:
+    """A running monitor's HTTP API."""
+
+    def __init__(self, url, token=TOKEN):
+        self.url = url
+        self.token = token
+
+    def request(self, method, path, **options):
+        headers = options.pop("headers", {"Authorization": f"Bearer {self.token}"})
+        return httpx.request(
+            method, self.url + path, headers=headers, timeout=20, trust_env=False, **options
+        )
+
+    def state(self):
+        return self.request("GET", "/api/v1/state").json()
+
+    def alive(self):
+        return {radar["id"]: radar["alive"] for radar in self.state()["radars"]}
+
+    def wait_scans(self, count):
+        goal = self.state()["scan"] + count
+        wait_for(lambda: self.state()["scan"] >= goal, f"scan {goal}")
+
+
+class Live(Monitor):
+    def __init__(self, launcher, link):
+        super().__init__(re.search(r"http://[^/]+", link)[0])
+        self.launcher = launcher
+        self.link = link
+
+    def processes(self):
+        return psutil.Process(self.launcher.pid).children(recursive=True)
+
+    def process(self, word):
+        """The service with this word in its command: `truth`, `monitor` or `--id=r1`."""
+
+        def find():
+            with suppress(psutil.Error):
+                return next((p for p in self.processes() if word in p.cmdline()), None)
+
+        return wait_for(find, f"the process of {word}")
+
+
+@contextmanager
+def live(*arguments, env=None):
+    """`radarnet up` on a free port, from its first scan until the end of the block."""
+    with subprocess.Popen(
+        [COMMAND, "up", *map(str, arguments), "--port", "0"],
+        stdout=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"RADARNET_TOKEN": TOKEN} | (env or {}),
+    ) as launcher:
+        try:
+            line = launcher.stdout.readline()
+            assert line.startswith("Dashboard: "), line
+            yield Live(launcher, line.split()[1])
+        finally:
+            launcher.send_signal(signal.SIGTERM)
