@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from radarnet.cli import running, scenarios, trajectories
+from radarnet.cli import running, scenarios, studies, trajectories
 from radarnet.common.errors import RadarnetError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 
 app.command()(running.up)
 app.command()(running.run)
+app.command()(studies.compare)
 app.command()(scenarios.check)
 app.command()(scenarios.scenarios)
 app.command()(scenarios.schema)

@@ -1,0 +1,91 @@
+"""`radarnet compare`, `paper` and `analyze`."""
+
+import signal
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from radarnet.cli.options import ScansOption, SeedOption, SetOption, set_values
+from radarnet.cli.output import JsonFlag, ScenarioArgument, print_json, print_table, progress_bar
+from radarnet.common.errors import InputError
+
+if TYPE_CHECKING:
+    from radarnet.studies.tables import Table
+
+OutOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write CSV, figures and an HTML report there.")
+]
+WorkersOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Worker processes. Default: one for each core.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+]
+
+
+def compare(
+    scenario: ScenarioArgument,
+    selectors: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Each goes on every radar. Default: the scenario's own."),
+    ] = None,
+    runs: Annotated[int, typer.Option(metavar="N", help="Run i has the seed plus i.")] = 20,
+    sweep: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=V1,V2", help="Vary a scenario value. Several make a grid."),
+    ] = None,
+    values: SetOption = None,
+    seed: SeedOption = None,
+    scans: ScansOption = None,
+    workers: WorkersOption = None,
+    json: JsonFlag = False,
+) -> None:
+    """Compare selectors or scenario values by Monte Carlo, on common random numbers."""
+    from radarnet.studies import comparison, tables
+
+    _interrupt_on_signals()
+    with progress_bar(Path(scenario).name) as progress:
+        found = comparison.compare(
+            scenario,
+            None if selectors is None else ",".join(selectors),
+            runs,
+            sweep=_swept_values(sweep or []),
+            seed=seed,
+            scans=scans,
+            values=set_values(values),
+            workers=workers,
+            progress=progress,
+        )
+    if json:
+        print_json(found.to_dict())
+    else:
+        _print([tables.results_table(found)], tables.notes(found))
+
+
+def _swept_values(pairs: list[str]) -> dict[str, list[Any]]:
+    from radarnet.common.scenario.overrides import parse_value, split_list
+
+    sweep = {}
+    for pair in pairs:
+        key, equals, text = (part.strip() for part in pair.partition("="))
+        if not equals or not key:
+            raise InputError(f"--sweep: expected KEY=V1,V2, got {pair!r}")
+        if key in sweep:
+            raise InputError(f"--sweep: {key} is given twice; list all its values at once")
+        sweep[key] = [parse_value(item) for item in split_list(text)]
+    return sweep
+
+
+def _interrupt_on_signals() -> None:
+    """SIGTERM ends a study as Ctrl-C does, so that it takes its work back from a cluster."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+
+
+def _print(tables: Iterable["Table"], notes: Iterable[str]) -> None:
+    for table in tables:
+        print_table(table.header, table.rows, table.title)
+        print()
+    print(*notes, sep="\n")

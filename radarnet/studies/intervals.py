@@ -1,0 +1,57 @@
+"""Estimates from independent runs, with 95% intervals by Student's t."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from radarnet.common.arrays import Floats
+
+
+class Estimate(NamedTuple):
+    value: float
+    ci95: float | None  # half the interval's width; None from one run, which shows no spread
+
+    @property
+    def low(self) -> float:
+        return -math.inf if self.ci95 is None else self.value - self.ci95
+
+    @property
+    def high(self) -> float:
+        return math.inf if self.ci95 is None else self.value + self.ci95
+
+
+def half_width(samples: Floats) -> Floats:
+    """Of the mean over the first axis, which has two or more runs."""
+    runs = len(samples)
+    half: Floats = stdtrit(runs - 1, 0.975) * samples.std(axis=0, ddof=1) / math.sqrt(runs)
+    return half
+
+
+def mean(samples: Sequence[float] | Floats) -> Estimate:
+    values = np.asarray(samples, float)
+    return Estimate(float(values.mean()), float(half_width(values)) if len(values) > 1 else None)
+
+
+def root_mean_square(samples: Sequence[float]) -> Estimate:
+    """By the delta method: the root of x has half the relative error of x."""
+    square, half = mean(np.square(samples))
+    root = math.sqrt(square)
+    return Estimate(root, half and half / (2 * root))
+
+
+def ratio_terms(top: Sequence[float], bottom: Sequence[float]) -> Floats:
+    """One term for each pair of runs, whose mean is mean(top) / mean(bottom).
+
+    Their spread is the ratio's, by the delta method. Noise that a pair shares cancels.
+    """
+    a, b = np.asarray(top, float), np.asarray(bottom, float)
+    quotient = a.mean() / b.mean()
+    terms: Floats = quotient + (a - quotient * b) / b.mean()
+    return terms
+
+
+def ratio(top: Sequence[float], bottom: Sequence[float]) -> Estimate:
+    return Estimate(float(np.mean(top) / np.mean(bottom)), mean(ratio_terms(top, bottom)).ci95)
