@@ -1,5 +1,6 @@
 """The monitor's process: the feed in one thread, and HTTP in the other."""
 
+import logging
 import socket
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -7,16 +8,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import uvicorn
-from fastapi import FastAPI
-
 from radarnet.common.addresses import Address
 from radarnet.common.hub import Hub
 from radarnet.common.messages import Plan
 from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.control_routes import control_routes
 from radarnet.monitor.feed import Feed
+from radarnet.monitor.live import Live
+from radarnet.monitor.recording_thread import RecordingThread
 from radarnet.monitor.result import Tally
 from radarnet.monitor.scoring import Score
+from radarnet.monitor.web import Server, build_app
+from radarnet.monitor.yardstick import Yardstick
+
+CLOSE_RECORDING_S = 2.0  # a disk that hangs must not keep the process alive
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -33,25 +40,83 @@ class MonitorOptions:
 def serve_monitor(
     hub: Hub, scenario: Scenario, listener: socket.socket, options: MonitorOptions
 ) -> None:
-    tally = Tally(scenario) if options.lockstep else None
-
-    def on_score(score: Score) -> None:
-        if tally:
-            tally.add(score)
-        options.announce({"scan": score.scan})
-
-    def on_plan(plan: Plan) -> None:
-        if tally and plan.finished:
-            options.announce({"result": tally.result().to_dict()})
-
-    feed = Feed(hub, scenario, options.truth, options.radars, on_score, on_plan)
-    app = FastAPI()
-    app.get("/healthz")(lambda: {"status": "ok"})
+    monitor = _Monitor(hub, scenario, options)
+    app = build_app(monitor.live, options.token)
+    app.include_router(control_routes(monitor.live, monitor.feed))
+    server = Server(app)
     stop = threading.Event()
-    thread = threading.Thread(target=feed.run, args=(stop,))
+
+    def run_feed() -> None:
+        try:
+            monitor.feed.run(stop)
+        except Exception:
+            log.exception("scoring has failed")
+        server.should_exit = True  # a page that still answered would pass for a healthy monitor
+
+    thread = threading.Thread(target=run_feed)
     thread.start()
     try:
-        uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+        server.run([listener])  # a signal leaves by its handler's exception
+        raise SystemExit(1)
     finally:
         stop.set()
         thread.join()
+        monitor.close()
+
+
+class _Monitor:
+    """Hands what the feed gathers to all who use it."""
+
+    def __init__(self, hub: Hub, scenario: Scenario, options: MonitorOptions) -> None:
+        self._options = options
+        self._recording = self._tally = self._yardstick = None
+        if options.record:
+            self._recording = RecordingThread(options.record, scenario, lockstep=options.lockstep)
+        if options.lockstep:
+            self._tally = Tally(scenario)
+        else:
+            self._yardstick = Yardstick(options.yardstick_command, scenario, self._on_yardstick)
+        self.live = Live(scenario, lockstep=options.lockstep, recording=self._recording)
+        self.feed = Feed(
+            hub, scenario, options.truth, options.radars, self._on_score, self._on_plan
+        )
+        hub.chores.append(lambda _now: self._note_who_is_heard())
+
+    def close(self) -> None:
+        if self._yardstick:
+            self._yardstick.close()
+        if self._recording:
+            self._recording.close(CLOSE_RECORDING_S)
+
+    def _on_score(self, score: Score) -> None:
+        self._note_who_is_heard()
+        self.live.add(score)
+        if self._tally:
+            self._tally.add(score)
+        if self._yardstick:
+            self._yardstick.follow(score.scan, len(score.truth.tick.targets), self.live.plan)
+        self._options.announce({"scan": score.scan})
+
+    def _on_plan(self, plan: Plan) -> None:
+        self.live.set_plan(plan)
+        if self._tally and plan.finished and self.live.result is None:
+            if self._recording:
+                self._recording.close()
+            self.live.result = self._tally.result().to_dict()
+            if self._recording and (error := self._recording.error):
+                # Whoever asked for a recording must not take the run for a success.
+                log.error("%s", error)
+                self._options.announce(
+                    {"error": "the run was not recorded", "kind": "RadarnetError"}
+                )
+            else:
+                self._options.announce({"result": self.live.result})
+
+    def _on_yardstick(self, scan: int, costs: Sequence[float]) -> None:
+        self.live.history.add_yardstick(scan, costs)
+        if self._recording:
+            self._recording.add_yardstick(scan, costs)
+
+    def _note_who_is_heard(self) -> None:
+        radars = frozenset(filter(self.feed.hears, self._options.radars))
+        self.live.set_heard(self.feed.hears(), radars)

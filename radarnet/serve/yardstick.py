@@ -1,0 +1,56 @@
+"""The monitor's child: the same targets and noise under `optimal`, with perfect links.
+
+monitor/yardstick.py starts it, and describes the lines that pass between them.
+"""
+
+import json
+import os
+import signal
+import sys
+from contextlib import suppress
+
+from radarnet.common.errors import RadarnetError
+from radarnet.common.scenario.model import Change, Scenario
+from radarnet.common.scenario.selector import SelectorSpec
+from radarnet.simulation import Simulation
+
+MAX_SCANS_BEHIND = 400
+SETTLING_SCANS = 100  # after a jump its filters start afresh, and their cost is not yet fair
+
+
+def centralised(scenario: Scenario) -> Scenario:
+    radars = tuple(radar.model_copy(update={"selector": None}) for radar in scenario.radars)
+    ideal = {"selector": SelectorSpec(name="optimal"), "sharing": "direct", "faults": ()}
+    return scenario.model_copy(update={**ideal, "radars": radars, "changes": ()})
+
+
+def follow(scenario: Scenario) -> None:
+    simulation = Simulation(centralised(scenario), endless=True)
+    truth = simulation.truth
+    for request in map(json.loads, sys.stdin):
+        changes = map(Change.model_validate, request["changes"])
+        truth.schedule.changes = [c.model_copy(update={"selector": None}) for c in changes]
+        first_told = truth.scan + 1
+        if request["scan"] - truth.scan > MAX_SCANS_BEHIND:
+            first_told, truth.scan = request["scan"], request["scan"] - SETTLING_SCANS
+        while truth.scan < request["scan"]:
+            score = simulation.step()
+            if score.scan >= first_told:
+                print(json.dumps({"scan": score.scan, "costs": score.cost.tolist()}), flush=True)
+
+
+def main() -> None:
+    for number in (signal.SIGINT, signal.SIGPIPE):
+        signal.signal(number, signal.SIG_DFL)  # it has nothing to save, so it ends in silence
+    if sys.platform == "linux":
+        with suppress(OSError):  # lower still than the niceness that the monitor gave it
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+    try:
+        with suppress(json.JSONDecodeError):  # the monitor died in mid-line
+            follow(Scenario.model_validate(json.loads(sys.stdin.readline())))
+    except RadarnetError as error:
+        sys.exit(f"yardstick: {error}")
+
+
+if __name__ == "__main__":
+    main()
