@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from radarnet.cli import running, scenarios, studies, trajectories
+from radarnet.cli import deployment, running, scenarios, studies, trajectories
 from radarnet.common.errors import RadarnetError
 
 app = typer.Typer(
@@ -30,6 +30,8 @@ app.command(
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
     add_help_option=False,
 )(running.serve)
+app.add_typer(deployment.deploy_app, name="deploy")
+app.add_typer(deployment.chaos_app, name="chaos")
 
 
 def _print_version(asked: bool) -> None:

@@ -1,0 +1,216 @@
+"""The text of a Compose file, for Compose 1.29 and later, and of a Swarm stack file."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from radarnet.common.keys import MONITOR, TRUTH, Keys, radar_name
+from radarnet.common.scenario.expand import neighbours
+from radarnet.common.scenario.model import Scenario
+from radarnet.common.token import TOKEN_VARIABLE
+from radarnet.deploy.keys import KEY_FOLDER, key_file
+from radarnet.deploy.names import (
+    GENERATED,
+    RADAR_LABEL,
+    ROLE_LABEL,
+    STACK_FILE,
+    fingerprint,
+    service_names,
+)
+
+TRUTH_PORT, FEED_PORT, RADAR_PORT = 5550, 5551, 5560
+# The same inside and outside, so that the link which the monitor prints is right.
+DASHBOARD_PORT = "${RADARNET_PORT:-8000}"
+USER = "10001"  # as in the Dockerfile
+HEARTBEAT = "/tmp/heartbeat"
+
+_MERGE = "<<"
+_ASK_HEALTH = (
+    f"import http.client as h; c = h.HTTPConnection('127.0.0.1', {DASHBOARD_PORT}); "
+    "c.request('GET', '/healthz'); assert c.getresponse().status == 200"
+)
+
+_COMPOSE_HEADER = f"""{GENERATED} compose`.
+#
+#   docker compose up      prints the dashboard's link
+#   docker compose down    with --volumes, also deletes the recordings
+#
+# Optional: RADARNET_PORT, RADARNET_TOKEN, RADARNET_BASE_IMAGE, RADARNET_IMAGE.
+"""
+_STACK_HEADER = f"""{GENERATED} stack`.
+#
+#   export RADARNET_IMAGE=registry.example.com/radarnet    one that every node can reach
+#   docker compose -f {STACK_FILE} build && docker compose -f {STACK_FILE} push
+#   docker stack deploy -c {STACK_FILE} radarnet
+#   docker service logs radarnet_monitor                   has the dashboard's token
+#
+# Swarm publishes the dashboard on every address of its node, and reading it needs no token.
+# Optional: RADARNET_PORT, RADARNET_TOKEN, RADARNET_BASE_IMAGE.
+"""
+
+
+@dataclass(frozen=True)
+class Image:
+    tag: str
+    build: dict[str, str]  # Compose's `build` section
+
+
+@dataclass(frozen=True)
+class Plan:
+    scenario: Scenario  # expanded
+    source: str  # the services' SCENARIO argument
+    image: Image
+    truth_image: Image | None  # the same plus the trajectory file, if there is one
+    keys: Mapping[str, Keys]  # empty without CURVE
+    lockstep: bool
+
+
+def compose_file(plan: Plan) -> str:
+    shared: dict[str, Any] = _shared(plan) | {
+        "restart": "unless-stopped",
+        "security_opt": ["no-new-privileges:true"],
+        "tmpfs": ["/tmp:size=64m"],
+    }
+    services = _services(plan, shared)
+    for name, service in services.items():
+        # One service builds each image: several at once would race for its tag.
+        service["pull_policy"] = "build" if "build" in service else "never"
+        if name != MONITOR:
+            service["depends_on"] = [MONITOR]  # only for its image; any start order works
+    services[MONITOR]["ports"] = [f"127.0.0.1:{DASHBOARD_PORT}:{DASHBOARD_PORT}"]
+    return _COMPOSE_HEADER + _as_text(_document(plan, shared, services))
+
+
+def stack_file(plan: Plan) -> str:
+    scratch = {"type": "tmpfs", "target": "/tmp", "tmpfs": {"size": 64 << 20}}
+    shared: dict[str, Any] = _shared(plan) | {
+        "volumes": [scratch],
+        # A name leads straight to its container: with one replica there is nothing to balance.
+        "deploy": {"endpoint_mode": "dnsrr", "restart_policy": {"condition": "any", "delay": "1s"}},
+    }
+    services = _services(plan, shared)
+    for service in services.values():
+        service["secrets"][0] |= {"uid": USER, "gid": USER, "mode": 0o400}
+    monitor = services[MONITOR]
+    monitor["volumes"].append(scratch)
+    monitor["ports"] = [{"target": DASHBOARD_PORT, "published": DASHBOARD_PORT, "mode": "host"}]
+    # Its address and its volume are those of its node, so it must not wander.
+    monitor["deploy"] = shared["deploy"] | {"placement": {"constraints": ["node.role == manager"]}}
+    return _STACK_HEADER + _as_text({"version": "3.8"} | _document(plan, shared, services))
+
+
+def _shared(plan: Plan) -> dict[str, Any]:
+    return {
+        "image": _image_name(plan.image),
+        "init": True,
+        "read_only": True,
+        "cap_drop": ["ALL"],
+        "networks": ["links"],
+        # Docker still answers for the services, but asks no outside server for a stopped one.
+        "dns": ["127.0.0.1"],
+        "environment": {"RES_OPTIONS": "timeout:1 attempts:1"},
+        # Passes only if the service's loop has made the file again since the last check.
+        "healthcheck": _health_check("rm", HEARTBEAT),
+    }
+
+
+def _services(plan: Plan, shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    hosts, linked = service_names(plan.scenario), neighbours(plan.scenario)
+    at = {radar: f"{_literal(radar)}={hosts[radar_name(radar)]}:{RADAR_PORT}" for radar in linked}
+    mode = ["--lockstep"] if plan.lockstep else []
+    heartbeat = f"--heartbeat-file={HEARTBEAT}"
+
+    def service(name: str, role: str, port: int | str, *flags: str) -> dict[str, Any]:
+        command = [role, plan.source, f"--listen=0.0.0.0:{port}", *flags]
+        made: dict[str, Any] = {
+            _MERGE: shared,
+            "command": command,
+            "labels": [f"{ROLE_LABEL}={role}"],
+        }
+        if plan.keys:
+            command.append("--keys=/run/secrets/keys")
+            made["secrets"] = [{"source": _secret(hosts[name], plan.keys[name]), "target": "keys"}]
+        return made
+
+    watch = [f"--truth={TRUTH}:{FEED_PORT}", *(f"--radar={at[radar]}" for radar in linked)]
+    monitor = service(MONITOR, "monitor", DASHBOARD_PORT, *watch, "--record=/recordings", *mode)
+    monitor |= {
+        "build": _build(plan.image),
+        "environment": shared["environment"] | {TOKEN_VARIABLE: f"${{{TOKEN_VARIABLE}:-}}"},
+        "healthcheck": _health_check("python", "-IS", "-c", _ASK_HEALTH),
+        "networks": ["links", "dashboard"],
+        "volumes": ["recordings:/recordings"],
+    }
+    truth = service(TRUTH, "truth", TRUTH_PORT, f"--feed=0.0.0.0:{FEED_PORT}", heartbeat, *mode)
+    if plan.truth_image:
+        truth |= {"image": _image_name(plan.truth_image), "build": _build(plan.truth_image)}
+    services = {MONITOR: monitor, TRUTH: truth}
+    for radar, peers in linked.items():
+        name = radar_name(radar)
+        flags = [f"--id={_literal(radar)}", f"--truth={TRUTH}:{TRUTH_PORT}"]
+        flags += [f"--peer={at[peer]}" for peer in peers]
+        services[hosts[name]] = service(name, "radar", RADAR_PORT, *flags, heartbeat)
+        services[hosts[name]]["labels"].append(f"{RADAR_LABEL}={_literal(radar)}")
+    return services
+
+
+def _document(plan: Plan, shared: dict[str, Any], services: dict[str, Any]) -> dict[str, Any]:
+    document = {
+        "x-service": shared,
+        "services": services,
+        # A port cannot be published from an internal network, hence the monitor's second one.
+        "networks": {"links": {"internal": True}, "dashboard": {}},
+        "volumes": {"recordings": {}},
+    }
+    if plan.keys:
+        document["secrets"] = {
+            _secret(host, plan.keys[name]): {"file": f"./{KEY_FOLDER}/{key_file(host)}"}
+            for name, host in service_names(plan.scenario).items()
+        }
+    return document
+
+
+def _health_check(*command: str) -> dict[str, Any]:
+    timing = {"interval": "5s", "timeout": "5s", "retries": 6, "start_period": "60s"}
+    return {"test": ["CMD", *command], **timing}
+
+
+def _image_name(image: Image) -> str:
+    return f"${{RADARNET_IMAGE:-radarnet}}:{image.tag}"
+
+
+def _build(image: Image) -> dict[str, Any]:
+    return {**image.build, "args": {"BASE_IMAGE": "${RADARNET_BASE_IMAGE:-python:3.11-slim}"}}
+
+
+def _secret(host: str, keys: Keys) -> str:
+    """Named for its key: Swarm cannot change a secret, and Compose would not notice a change."""
+    return f"{host[:22].rstrip('-')}-{fingerprint(keys.public.encode())}"
+
+
+def _literal(text: str) -> str:
+    return text.replace("$", "$$")
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes what the services share once, under an anchor, and everything else in full."""
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return not (isinstance(data, dict) and "read_only" in data)
+
+    def generate_anchor(self, node: yaml.Node) -> str:
+        return "service"
+
+    def represent_text(self, text: str) -> yaml.ScalarNode:
+        kind = "merge" if text == _MERGE else "str"
+        return self.represent_scalar(f"tag:yaml.org,2002:{kind}", text)
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+
+
+def _as_text(document: dict[str, Any]) -> str:
+    return yaml.dump(document, Dumper=_Dumper, sort_keys=False, width=math.inf)

@@ -1,0 +1,131 @@
+"""A build context that needs no checkout and no index entry: the package, and one scenario.
+
+The scenario is built in rather than mounted, so that an image runs on any host of a swarm.
+"""
+
+import hashlib
+import json
+import logging
+import re
+import shutil
+from importlib import metadata, resources
+from pathlib import Path
+
+from radarnet.common.scenario.files import as_yaml, move_files, named_files
+from radarnet.common.scenario.model import Scenario
+from radarnet.deploy.compose import USER, Image
+from radarnet.deploy.names import fingerprint, plain
+from radarnet.deploy.selector_imports import follow_imports, visible_files
+
+CONTEXT = "image"
+SCENARIO_FILE = "/scenario/scenario.yaml"
+
+_SCENARIO_STAGE = f"""
+FROM radarnet AS scenario
+COPY --chown={USER}:{USER} scenario /scenario
+"""
+_TRUTH_STAGE = f"""
+# Only the truth server holds the true paths.
+FROM scenario AS truth
+COPY --chown={USER}:{USER} tracks /tracks
+"""
+_PROJECT = """[build-system]
+requires = ["setuptools>=69"]
+build-backend = "setuptools.build_meta"
+
+[project]
+name = "radarnet"
+version = "{version}"
+dependencies = {dependencies}
+
+[project.scripts]
+radarnet = "radarnet.cli.app:main"
+
+[tool.setuptools.packages.find]
+include = ["radarnet*"]
+
+[tool.setuptools.package-data]
+"*" = ["**/*"]
+"""
+
+log = logging.getLogger(__name__)
+
+
+def write_context(scenario: Scenario, folder: Path) -> tuple[Image, Image | None]:
+    """Fill an empty folder. Gives the image of every service, and the truth server's if other."""
+    package = Path(str(resources.files("radarnet")))
+    for file in visible_files(package):
+        _copy(file, folder / "package/radarnet" / file.relative_to(package))
+    dependencies = [line for line in metadata.requires("radarnet") or () if "extra ==" not in line]
+    project = _PROJECT.format(
+        version=metadata.version("radarnet"), dependencies=json.dumps(dependencies, indent=4)
+    )
+    _write(folder / "package/pyproject.toml", project)
+
+    recipe = (package / "deploy/Dockerfile").read_text(encoding="utf-8").partition("\n")[2]
+    recipe = recipe.replace("COPY . /source", "COPY package /source") + _SCENARIO_STAGE
+    _write(folder / "Dockerfile", recipe + (_TRUTH_STAGE if scenario.recorded else ""))
+
+    moves = _copy_selectors(scenario, folder / "scenario", dependencies)
+    if scenario.recorded:
+        tracks = Path(scenario.recorded.file)
+        _copy(tracks, folder / "tracks" / tracks.name)
+        moves[scenario.recorded.file] = f"../tracks/{tracks.name}"
+    _write(folder / "scenario/scenario.yaml", as_yaml(move_files(scenario, moves.__getitem__)))
+
+    # Compose 1.29 builds only an image that is missing, so new content needs a new tag.
+    tag = f"{plain(scenario.name)}-{_fingerprint(folder)}"
+    build = {"context": f"./{CONTEXT}"}
+    truth = Image(f"{tag}-truth", build | {"target": "truth"}) if scenario.recorded else None
+    return Image(tag, build | {"target": "scenario"}), truth
+
+
+def _copy_selectors(scenario: Scenario, folder: Path, dependencies: list[str]) -> dict[str, str]:
+    """Gives each file's new path. Files from different folders stay apart, as names may clash."""
+    named = named_files(scenario)
+    named.pop(("recorded", "file"), None)
+    homes: dict[Path, str] = {}
+    moves = {}
+    for name in dict.fromkeys(named.values()):
+        selector = Path(name)
+        home = homes.setdefault(selector.parent, f"selectors/{len(homes) + 1}")
+        files, packages = follow_imports(selector)
+        for file in files:
+            _copy(file, folder / home / file.relative_to(selector.parent))
+        moves[name] = f"{home}/{selector.name}"
+        if lacking := _not_among(dependencies, packages):
+            log.warning(
+                "warning: %s imports %s, which radarnet does not depend on; add what it needs to "
+                "`dependencies` in %s/package/pyproject.toml before you build",
+                *(selector.name, ", ".join(lacking), CONTEXT),
+            )
+    return moves
+
+
+def _not_among(dependencies: list[str], packages: set[str]) -> list[str]:
+    def bare(requirement: str) -> str:
+        return re.split(r"[^\w.-]", requirement)[0].lower().replace("_", "-")
+
+    installed = set(map(bare, dependencies))
+    others = sorted(name for name in packages if bare(name) not in installed)
+    providers = metadata.packages_distributions() if others else {}  # slow: `zmq` is in pyzmq
+    return [name for name in others if installed.isdisjoint(map(bare, providers.get(name, ())))]
+
+
+def _fingerprint(folder: Path) -> str:
+    parts = []
+    for file in visible_files(folder):
+        with file.open("rb") as opened:
+            content = hashlib.file_digest(opened, "sha256").hexdigest()
+        parts.append((file.relative_to(folder).as_posix(), content))
+    return fingerprint(json.dumps(parts).encode())
+
+
+def _copy(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(source, target)
+
+
+def _write(target: Path, text: str) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.write_text(text, encoding="utf-8", newline="\n")
