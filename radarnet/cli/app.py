@@ -21,6 +21,8 @@ app = typer.Typer(
 app.command()(running.up)
 app.command()(running.run)
 app.command()(studies.compare)
+app.command()(studies.paper)
+app.command()(studies.analyze)
 app.command()(scenarios.check)
 app.command()(scenarios.scenarios)
 app.command()(scenarios.schema)

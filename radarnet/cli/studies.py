@@ -1,13 +1,15 @@
 """`radarnet compare`, `paper` and `analyze`."""
 
 import signal
+import sys
 from collections.abc import Iterable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from radarnet.cli.options import ScansOption, SeedOption, SetOption, set_values
+from radarnet.cli.options import ScansOption, SeedOption, SelectorOption, SetOption, set_values
 from radarnet.cli.output import JsonFlag, ScenarioArgument, print_json, print_table, progress_bar
 from radarnet.common.errors import InputError
 
@@ -39,7 +41,9 @@ def compare(
     values: SetOption = None,
     seed: SeedOption = None,
     scans: ScansOption = None,
+    out: OutOption = None,
     workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     json: JsonFlag = False,
 ) -> None:
     """Compare selectors or scenario values by Monte Carlo, on common random numbers."""
@@ -56,12 +60,75 @@ def compare(
             scans=scans,
             values=set_values(values),
             workers=workers,
+            scheduler=scheduler,
+            out=out,
             progress=progress,
         )
     if json:
         print_json(found.to_dict())
     else:
         _print([tables.results_table(found)], tables.notes(found))
+    _point_to_report(out)
+
+
+def paper(
+    quick: Annotated[
+        bool, typer.Option("--quick", help="3 runs of 30 scans: a look, not a measurement.")
+    ] = False,
+    runs: Annotated[
+        int | None, typer.Option(metavar="N", help="Default: 100, as in the paper.")
+    ] = None,
+    out: OutOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    json: JsonFlag = False,
+) -> None:
+    """Repeat the paper's experiments, and judge each of its claims."""
+    from radarnet.studies import paper_files
+    from radarnet.studies.folder import Folder
+    from radarnet.studies.paper import reproduce
+
+    _interrupt_on_signals()
+    folder = None if out is None else Folder(out, paper_files.NAMES)
+    with progress_bar("The paper's experiments") as progress:
+        found = reproduce(runs, quick, workers=workers, scheduler=scheduler, progress=progress)
+    if json:
+        print_json(found.to_dict())
+    else:
+        _print(paper_files.tables(found), paper_files.notes(found))
+    if folder:
+        folder.write(paper_files.render(found))
+    _point_to_report(out)
+
+
+def analyze(
+    scenario: ScenarioArgument,
+    scan: Annotated[
+        int | None, typer.Option(metavar="K", help="Default: the first after the warm-up.")
+    ] = None,
+    rounds: Annotated[int, typer.Option(metavar="N", help="Of regret matching.")] = 2000,
+    selector: SelectorOption = None,
+    seed: SeedOption = None,
+    values: SetOption = None,
+    json: JsonFlag = False,
+) -> None:
+    """Find the equilibria of one scan's game."""
+    from radarnet.studies import analysis, analysis_tables
+
+    # What a user's selector prints must not land among the results.
+    with redirect_stdout(sys.stderr):
+        found = analysis.analyze(
+            scenario, scan, rounds=rounds, selector=selector, seed=seed, values=set_values(values)
+        )
+    if json:
+        print_json(found.to_dict())
+    else:
+        _print(analysis_tables.tables(found), found.notes)
+
+
+def _point_to_report(out: Path | None) -> None:
+    if out is not None:
+        print(f"Report: {out / 'report.html'}", file=sys.stderr)
 
 
 def _swept_values(pairs: list[str]) -> dict[str, list[Any]]:

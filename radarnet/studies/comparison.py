@@ -1,10 +1,12 @@
 """`radarnet.compare`: selectors and scenario values, compared by Monte Carlo."""
 
+import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from radarnet.catalogue import ScenarioSource, load_scenario
 from radarnet.studies import recovery
+from radarnet.studies.folder import Folder
 from radarnet.studies.monte_carlo import run_all
 from radarnet.studies.results import Comparison, summarise
 from radarnet.studies.tables import point_text
@@ -24,6 +26,7 @@ def compare(
     values: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
     """Run each selector `runs` times at each point of the sweep. Run i has the seed plus i.
@@ -36,6 +39,11 @@ def compare(
     """
     given = {key: value for key, value in (("seed", seed), ("scans", scans)) if value is not None}
     grid = variants_of(load_scenario(scenario), selectors, sweep or {}, {**(values or {}), **given})
+    folder = None
+    if out is not None:
+        from radarnet.studies import comparison_files  # matplotlib is slow to import
+
+        folder = Folder(out, comparison_files.NAMES)
     variants = [variant for row in grid for variant in row]
     # With no fault that ends, a variant is its own undisturbed twin, and is run only once.
     scenarios = [variant.scenario for variant in variants]
@@ -48,6 +56,8 @@ def compare(
         for n, variant in enumerate(variants)
     ]
     comparison = Comparison(scenarios[0].name, int(runs), scenarios[0].seed, baseline, results)
+    if folder:
+        folder.write(comparison_files.render(comparison, scenarios[0]))
     return comparison
 
 

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager
+from importlib.util import find_spec
 from itertools import islice
 from numbers import Integral
 from typing import Any
@@ -29,7 +30,7 @@ def run_all(
     progress: Progress | None = None,
 ) -> list[list[Trial]]:
     """`runs` trials of each scenario. Scenarios that are equal share theirs."""
-    _require_count("runs", runs)
+    require_count("runs", runs)
     keys = [scenario.model_dump_json() for scenario in scenarios]
     distinct = dict(zip(keys, scenarios, strict=True))
     total, scans = runs * len(distinct), runs * sum(s.scans for s in distinct.values())
@@ -60,8 +61,16 @@ def _open_pool(
     scenarios: Sequence[Scenario], workers: int | None, scheduler: str | None
 ) -> AbstractContextManager[Pool]:
     if workers is not None:
-        _require_count("workers", workers)
-    return local_pool(workers)
+        require_count("workers", workers)
+    if scheduler is None:
+        return local_pool(workers)
+    if workers is not None:
+        raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
+    if find_spec("distributed") is None:
+        raise InputError("--scheduler needs Dask: pip install 'radarnet[dask]'")
+    from radarnet.studies.cluster import cluster_pool
+
+    return cluster_pool(scheduler, scenarios)
 
 
 def _results(pool: Pool, task: Task, scenarios: Iterable[Scenario]) -> Iterator[tuple[int, Any]]:
@@ -77,6 +86,6 @@ def _results(pool: Pool, task: Task, scenarios: Iterable[Scenario]) -> Iterator[
             yield in_flight.pop(future), future.result()
 
 
-def _require_count(name: str, value: object) -> None:
+def require_count(name: str, value: object) -> None:
     if not isinstance(value, Integral) or int(value) < 1:
         raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")

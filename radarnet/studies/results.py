@@ -111,14 +111,12 @@ def summarise(
         pairs = zip(trials, undisturbed, strict=True)
         scans = [recovery.scans_to_recover(hit.cost, calm.cost, end) for hit, calm in pairs]
     unknown = None, None
+    cost, sent = intervals.mean(costs), intervals.mean([t.bytes_per_scan for t in trials])
+    ratio = intervals.ratio(costs, base) if any(base) else unknown
+    rmse = intervals.root_mean_square(errors) if errors else unknown
+    consistency = intervals.mean(nees) if nees else unknown
     return VariantResult(
-        variant.selector,
-        variant.values,
-        *intervals.mean(costs),
-        *(intervals.ratio(costs, base) if any(base) else unknown),
-        *(intervals.root_mean_square(errors) if errors else unknown),
-        *(intervals.mean(nees) if nees else unknown),
-        *intervals.mean([trial.bytes_per_scan for trial in trials]),
+        *(variant.selector, variant.values, *cost, *ratio, *rmse, *consistency, *sent),
         recovery=_recovery(end, scans) if end else None,
         sharing=variant.scenario.sharing,
         warmup=effective_warmup(variant.scenario),

@@ -1,0 +1,98 @@
+"""The paper's figures from our runs, and one that sums them up."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from radarnet.studies import drawing
+from radarnet.studies.drawing import COST_LABEL, WIDTH, Look
+from radarnet.studies.experiments import EXPERIMENTS, SPREAD_SCENARIO, name_of
+from radarnet.studies.paper import Reproduction
+from radarnet.studies.tables import runs_text
+
+# A strategy looks the same in every figure.
+_LOOKS = {
+    "a": Look("#888888", "-", "X"),
+    "b": Look("#56B4E9", "--", "P"),
+    "c": Look("#E69F00", "-", "v"),
+    "d": Look("#D55E00", "-.", "s"),
+    "e": Look("#CC79A7", "--", "^"),
+    "f": Look("#882255", ":", "<"),
+    "g": Look("#009E73", "-", "D"),
+    "h": Look("#000000", ":", "|"),
+    "team": Look("#0072B2", "-", "o"),
+}
+_SUMMED_UP = ("c", "d", "g", "team")
+
+
+def experiment(found: Reproduction, name: str) -> Figure:
+    letters = [*EXPERIMENTS[name].drawn, "team", "h"]
+    figure = Figure((WIDTH, 3.3))
+    axes = figure.add_subplot()
+    results = found.experiments[name]
+    lines = drawing.draw_cost(axes, [(results[letter], _LOOKS[letter]) for letter in letters])
+    # The first scans, with the cues' wide errors, would squeeze the differences out of sight.
+    settled = [cost for k in letters for cost in results[k].cost[results[k].warmup // 2 :]]
+    axes.set_yscale("linear")
+    drawing.log_scale_if_wide(axes.yaxis, settled)
+    axes.set_ylim(0.85 * min(settled), 1.2 * max(settled))
+    title = f"{name}: {EXPERIMENTS[name].about} ({runs_text(found.runs)})"
+    axes.set(xlabel="Scan", ylabel=COST_LABEL, title=title)
+    drawing.legend_below(figure, lines, [name_of(letter) for letter in letters])
+    return figure
+
+
+def noise_spread(found: Reproduction) -> Figure:
+    figure = Figure((WIDTH, 2.9))
+    absolute, relative = figure.subplots(1, 2)
+    spreads, handles = list(found.spreads), {}
+    for letter in found.spreads[spreads[0]]:
+        colour, dash, marker = _LOOKS[letter]
+        results = [found.spreads[spread][letter] for spread in spreads]
+        for axes, pairs in (
+            (absolute, [(r.mean_cost, r.ci95 or 0) for r in results]),
+            (relative, [(r.cost_ratio, r.cost_ratio_ci95 or 0) for r in results]),
+        ):
+            bars = axes.errorbar(
+                spreads, *np.transpose(pairs), color=colour, ls=dash, marker=marker
+            )
+            handles[name_of(letter)] = bars[0]
+    drawing.log_scale_if_wide(absolute.yaxis, [])
+    for axes, label in ((absolute, "Mean cost (SI units)"), (relative, "Cost ratio to (e)")):
+        axes.set(xlabel="Noise spread, largest / smallest range σ", ylabel=label, xticks=spreads)
+    absolute.set_title(f"{SPREAD_SCENARIO} ({runs_text(found.runs)})")
+    drawing.legend_below(figure, list(handles.values()), list(handles))
+    return figure
+
+
+def summary(found: Reproduction) -> Figure:
+    figure = Figure((WIDTH, 3.0))
+    axes = figure.add_subplot()
+    names, width = list(found.experiments), 0.8 / len(_SUMMED_UP)
+    handles = []
+    for n, letter in enumerate(_SUMMED_UP):
+        results = [found.experiments[name][letter] for name in names]
+        excess = np.array([100 * ((result.cost_ratio or 1) - 1) for result in results])
+        half = np.array([100 * (result.cost_ratio_ci95 or 0) for result in results])
+        x = np.arange(len(names)) + (n + 0.5) * width - 0.4
+        colour = _LOOKS[letter].colour
+        handles.append(axes.bar(x, excess, 0.9 * width, color=colour))
+        axes.errorbar(x, excess, half, ls="", color="#333333", elinewidth=0.7)
+        for at, value, top in zip(x, excess, np.maximum(excess + half, 0), strict=True):
+            text = f"{value:.0f}" if abs(value) >= 9.95 else f"{value:z.1f}"
+            axes.annotate(
+                text, (at, top), (0, 2), textcoords="offset points", ha="center", fontsize=6.5
+            )
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.set_xticks(range(len(names)), [name.replace("-", "-\n") for name in names])
+    axes.tick_params(axis="x", length=0)
+    axes.grid(axis="x", visible=False)
+    axes.spines["bottom"].set_visible(False)
+    axes.set_xlim(-0.5, len(names) - 0.5)
+    axes.set_ylabel("Cost above optimal (%)")
+    spread = ", 95% intervals" if found.runs > 1 else ""
+    axes.set_title(
+        f"Distributed selectors against the centralised optimum ({runs_text(found.runs)}{spread})"
+    )
+    labels = [found.experiments[names[0]][letter].selector for letter in _SUMMED_UP]
+    drawing.legend_below(figure, handles, labels)
+    return figure

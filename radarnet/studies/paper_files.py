@@ -1,0 +1,105 @@
+"""What `radarnet paper` prints and writes."""
+
+import json
+from functools import partial
+
+from radarnet.studies import drawing, paper_figures, report, tidy
+from radarnet.studies.experiments import (
+    EXPERIMENTS,
+    SPREAD_SCENARIO,
+    SPREAD_STRATEGIES,
+    STRATEGIES,
+    name_of,
+)
+from radarnet.studies.paper import Reproduction
+from radarnet.studies.results import VariantResult
+from radarnet.studies.tables import Table, runs_text, with_interval
+
+_CAPTIONS = {
+    "summary": "Mean cost above that of (h) optimal.",
+    **{name: f"Cost in each scan of {name}, with 95% bands." for name in EXPERIMENTS},
+    "noise-spread": f"Mean cost on {SPREAD_SCENARIO}, as its range errors are drawn together.",
+}
+
+NAMES = (
+    *tidy.NAMES,
+    *drawing.file_names(_CAPTIONS),
+    *("noise-spread.csv", "claims.csv", "results.json", "report.html"),
+)
+
+
+def tables(found: Reproduction) -> list[Table]:
+    ratios = [
+        (name_of(letter), *(_ratio(results[letter]) for results in found.experiments.values()))
+        for letter in STRATEGIES
+    ]
+    optimal = [results["h"] for results in found.experiments.values()]
+    ratios.append(("mean cost of (h)", *(with_interval(r.mean_cost, r.ci95) for r in optimal)))
+    spreads = [
+        (f"{spread:g}", *map(_ratio, results.values())) for spread, results in found.spreads.items()
+    ]
+    claims = [
+        (
+            str(number),
+            verdict.claim,
+            "\n".join(f"{m.what}: {_figure(m.value, m.ci95)}" for m in verdict.measures),
+            verdict.rule,
+            verdict.words,
+        )
+        for number, verdict in enumerate(found.verdicts, 1)
+    ]
+    return [
+        Table(
+            f"Cost ratio to (h) optimal, {runs_text(found.runs)}", ("", *found.experiments), ratios
+        ),
+        Table(
+            f"Cost ratio to (e) on {SPREAD_SCENARIO}, by noise spread",
+            ("spread", *map(name_of, SPREAD_STRATEGIES)),
+            spreads,
+        ),
+        Table("The paper's claims", ("", "claim", "measured", "rule", "verdict"), claims),
+    ]
+
+
+def notes(found: Reproduction) -> list[str]:
+    said = [
+        "± is half a 95% interval, from runs paired by seed. d/c is the mean cost of (d) over (c).",
+        "A claim held if every interval lies wholly where its rule asks. It is undecided if none "
+        "lies wholly outside. The margins are ours; the paper gives none.",
+        "The paper does not give its range factors, views, links or interests, so the scenarios "
+        "are draws that fit its description. A verdict is about these draws.",
+    ]
+    if found.quick:
+        said.append("This is the quick version: its runs are too few and short to cite.")
+    return said
+
+
+def render(found: Reproduction) -> dict[str, bytes]:
+    files = tidy.csv_files([r for each in found.experiments.values() for r in each.values()])
+    swept = [result for results in found.spreads.values() for result in results.values()]
+    files["noise-spread.csv"] = tidy.csv_files(swept)["results.csv"]
+    files["claims.csv"] = tidy.as_csv(
+        {"claim": v.claim, **vars(measure), "rule": v.rule, "held": v.held, "decided": v.decided}
+        for v in found.verdicts
+        for measure in v.measures
+    )
+    files["results.json"] = json.dumps(found.to_dict(), indent=1).encode()
+    files |= drawing.figure_files(
+        {
+            "summary": partial(paper_figures.summary, found),
+            **{name: partial(paper_figures.experiment, found, name) for name in EXPERIMENTS},
+            "noise-spread": partial(paper_figures.noise_spread, found),
+        }
+    )
+    figures = {caption: files[f"{name}.png"] for name, caption in _CAPTIONS.items()}
+    title = "The paper's experiments, repeated"
+    files["report.html"] = report.page(title, tables(found), notes(found), figures, {})
+    return files
+
+
+def _ratio(result: VariantResult) -> str:
+    return with_interval(result.cost_ratio, result.cost_ratio_ci95)
+
+
+def _figure(value: float, ci95: float | None) -> str:
+    return f"{value:.3f}" + ("" if ci95 is None else f" ± {ci95:.3f}")
