@@ -41,13 +41,13 @@ def write_ais(path: Path, rows: int) -> None:
 
 
 def measure(path: Path) -> tuple[float, float, float]:
-    """Seconds to load, the process's peak megabytes, and microseconds to look up one scan."""
-    began = time.perf_counter()
+    """CPU seconds to load, peak megabytes, and CPU microseconds to look up one scan."""
+    began = time.process_time()
     targets = RecordedTargets(Recorded(file=str(path)), scan_period=1)
-    loaded = time.perf_counter()
+    loaded = time.process_time()
     for scan in range(100, 1100):
         targets.at(scan)
-    per_scan = (time.perf_counter() - loaded) * 1e3
+    per_scan = (time.process_time() - loaded) * 1e3
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return loaded - began, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024), per_scan
 
@@ -56,7 +56,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000)
     most = parser.parse_args().rows
-    print(f"{'rows':>10} {'file MB':>8} {'load s':>7} {'peak MB':>8} {'µs a scan':>10}")
+    print(f"{'rows':>10} {'file MB':>8} {'CPU s':>7} {'peak MB':>8} {'µs a scan':>10}")
     with tempfile.TemporaryDirectory() as folder:
         for rows in (most // 10, most):
             path = Path(folder, f"{rows}.csv")

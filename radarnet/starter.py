@@ -116,10 +116,11 @@ def _radars(site: Site, geodetic: bool, sigma_range: float) -> list[str]:
     # Together about one beam for every two targets, so that the choice of beams matters.
     beams = min(math.ceil(site.targets_at_once / (2 * len(_BEARINGS))), 16)
     lines = [
-        f"# Made-up radars that cover the area. Targets at a time: about {site.targets_at_once}.",
+        f"# Made-up radars around the area. Targets at a time: about {site.targets_at_once}.",
         "radars:",
     ]
-    distance = 0.7 * site.reach
+    # Outside the area: a ship that passes within metres of a radar breaks the EKF's linearisation.
+    distance = 1.25 * site.reach
     for name, bearing in _BEARINGS.items():
         if geodetic:
             lon, lat, _ = Geod(ellps="WGS84").fwd(*site.middle[::-1], bearing, distance)
@@ -134,7 +135,7 @@ def _radars(site: Site, geodetic: bool, sigma_range: float) -> list[str]:
             f"  beams: {beams}",
             f"  sigma_range: {sigma_range} m",
             "  sigma_azimuth: 2 mrad",
-            f"  max_range: {_length(min(1.5 * site.reach, 1e8))}",
+            f"  max_range: {_length(min(2 * site.reach, 1e8))}",
         ]
     return lines
 

@@ -63,9 +63,8 @@ class RecordedTargets:
         """The sorted ids of the targets that exist at `scan`, and their (n, 4) states."""
         present = (self._enters <= scan) & (scan <= self._leaves)
         piece = self._axis.searchsorted(self._shift[present] + scan, side="right") - 1
-        state = states(
-            self._pieces.coefficients.take(piece, axis=0), scan * self._period - self._begin[piece]
-        )
+        elapsed = scan * self._period - self._begin[piece]
+        state = states(self._pieces.coefficients.take(piece, axis=0), elapsed)
         inside = self._inside(state)
         names = self._names
         return tuple([names[n] for n in self._pieces.target[piece[inside]].tolist()]), state[inside]

@@ -89,7 +89,8 @@ def on_sphere(place: Floats) -> Floats:
     """(n, 3) metres from the centre of the Earth: distances without a map, anywhere."""
     lat, lon = np.radians(place).T
     ring = np.cos(lat)
-    return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)]) * _EARTH_RADIUS
+    directions: Floats = np.column_stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)])
+    return directions * _EARTH_RADIUS
 
 
 def _runs(linked: Bools) -> tuple[Ints, Ints]:
@@ -116,7 +117,8 @@ def _stale(steps: _Steps) -> Bools:
     misfit = np.fmin(np.abs(across - arriving), np.abs(across - onward))
     caught_up = (across > 2) & (misfit < 0.25 * across) & ~(leaving < 1.3 * onward)
     in_flight = (across > _FLYING) | ((arriving > _FLYING) & ~(leaving < _FLYING))
-    stale = np.repeat(caught_up | in_flight, size)
+    leapt = (leaving > 1.5 * onward + _FLYING) & (across > 2) & (across < 1.5 * onward)
+    stale = np.repeat(caught_up | leapt | in_flight, size)
     stale[first] = False
     return stale
 

@@ -160,8 +160,8 @@ def _sorted_ids(labels: list[str], layout: Layout) -> tuple[tuple[str, ...], Int
     tidy = [tidy_id(label, layout.is_ais) for label in labels]
     index = {name: n for n, name in enumerate(sorted(set(tidy) - {""}))}
     ids = tuple(index)
-    if len(ids) == 1 and parse_name(layout.names.get("id", "")).key == "callsign":
-        index[""] = 0  # the export of one flight, from before the crew entered its callsign
+    if len(ids) == 1 and parse_name(layout.names.get("id", "")).key in ("callsign", "name"):
+        index[""] = 0  # one flight before its callsign was entered, or a track named only once
     return ids, np.array([index.get(name, -1) for name in tidy], np.intp)
 
 

@@ -55,7 +55,7 @@ def read_table(lines: Iterator[str], wanted: Columns) -> Table:
     if first and not sbs and _holds_units(first[0][1]):
         units = chain(first.pop(0)[1], [""] * len(header))
         header = [
-            f"{name} ({unit})" if (unit := text.strip(" ()[]")) else name
+            f"{name} ({unit})" if (unit := text.strip(" ()[]-")) else name
             for name, text in zip(header, units, strict=False)
         ]
     if not first:

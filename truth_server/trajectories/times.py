@@ -149,7 +149,7 @@ class WrittenTimes:
             )
             raise InputError(
                 f"{self._place(day)} may be {options}; "
-                f"say whether the day or the month is first with {setting('date_order')}"
+                f"say which of day, month and year is first with {setting('date_order')}"
             )
         return orders[0]
 

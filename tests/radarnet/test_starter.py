@@ -1,0 +1,130 @@
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from radarnet.cli import trajectories
+from radarnet.common.errors import InputError
+from radarnet.common.scenario.files import read_scenario
+from radarnet.simulation import Simulation
+
+app = typer.Typer()
+app.command()(trajectories.tracks)
+app.command()(trajectories.init)
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def command(*arguments):
+    result = CliRunner().invoke(app, arguments, catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+def mean_nees(path="scenario.yaml", scans=40):
+    scenario = read_scenario(Path(path))
+    simulation = Simulation(scenario)
+    scores = [simulation.step().nees for _ in range(min(scans, scenario.scans))]
+    return np.mean([score for score in scores if score is not None])
+
+
+def write_flights(name="flights.csv", day="2024-01-31"):
+    """One aircraft near 40, 10 in the morning, and four near 50, 1 at noon."""
+    flights = [("lone", 6, 40, 10), *((f"a{n}", 12, 50 + n / 50, 1) for n in range(4))]
+    rows = [
+        f"{flight},{day} {hour:02}:{k // 6:02}:{k % 6}0,{lat},{lon + k / 40}\n"
+        for flight, hour, lat, lon in flights
+        for k in range(30)
+    ]
+    Path(name).write_text("".join(["flight,time,lat,lon\n", *rows, "a0,,,\n"]))
+
+
+def test_tracks_json_says_what_was_understood():
+    write_flights()
+    shown = json.loads(command("tracks", "flights.csv", "--json"))
+    assert shown["ids"] == ["a0", "a1", "a2", "a3", "lone"]
+    assert (shown["start"], shown["end"]) == ("2024-01-31T06:00:00Z", "2024-01-31T12:04:50Z")
+    assert (shown["lat"], shown["lon"]) == ([40, 50.06], [1, 10.725])
+    assert shown["columns"] == {"id": "flight", "time": "time", "lat": "lat", "lon": "lon"}
+    assert shown["dropped"] == {"missing_position": 1}
+
+
+@pytest.mark.parametrize("name", ["tracks", "init"])
+def test_dropped_rows_are_never_silent(name):
+    write_flights()
+    assert "Dropped 1 row with no position" in command(name, "flights.csv")
+
+
+def test_a_scenario_from_nothing_runs():
+    command("init")
+    assert 0 < mean_nees() < 8
+
+
+def test_a_scenario_is_overwritten_only_when_asked():
+    Path("scenario.yaml").write_text("mine")
+    with pytest.raises(InputError, match="--force"):
+        command("init")
+    assert Path("scenario.yaml").read_text() == "mine"
+    command("init", "--force")
+    assert read_scenario(Path("scenario.yaml")).radars
+
+
+def test_the_trajectory_file_is_never_overwritten():
+    write_flights()
+    with pytest.raises(InputError, match="itself"):
+        command("init", "flights.csv", "--out", "flights.csv", "--force")
+
+
+def test_the_busy_place_and_time_are_chosen():
+    write_flights("all [1], #2.csv")
+    command("init", "all [1], #2.csv", "--out", "study/a.yaml")
+    assert "../all [1], #2.csv" in Path("study/a.yaml").read_text(encoding="utf-8")
+    recorded = read_scenario(Path("study/a.yaml")).recorded
+    assert (round(recorded.origin[0]), recorded.start.hour) == (50, 12)
+    assert 0 < mean_nees("study/a.yaml") < 8
+
+
+def test_reading_options_are_kept_in_the_scenario():
+    write_flights(day="01/02/2024")
+    options = ["--date-order", "dmy", "--time-zone", "+10:30", "--id", "1", "--max-gap", "1 min"]
+    command("init", "flights.csv", *options)
+    recorded = read_scenario(Path("scenario.yaml")).recorded
+    assert (recorded.date_order, recorded.columns.id, recorded.max_gap) == ("dmy", "1", 60)
+    assert 0 < mean_nees() < 8
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "t,x,y\n" + "".join(f"{t},{500_000 + 20 * t},6000000\n" for t in range(60)),
+        "t,lat,lon\n0,50,1\n10,50,1\n",
+        "t,lat,lon\n0.25,50,1\n0.75,50,1.001\n",
+        "t,lat,lon\n" + "".join(f"{21600 * t},{10 + t},{-40 - t}\n" for t in range(9)),
+    ],
+    ids=["far from 0, 0", "at rest", "two fixes", "every six hours"],
+)
+def test_any_file_with_a_track_gives_a_scenario_that_runs(text):
+    Path("a.csv").write_text(text)
+    command("init", "a.csv")
+    assert 0 < mean_nees() < 8
+
+
+def test_a_file_of_single_reports_is_refused_with_the_cause():
+    Path("a.csv").write_text("mmsi,t,lat,lon\n1,0,50,1\n2,0,51,1\n")
+    with pytest.raises(InputError, match="nothing to replay"):
+        command("init", "a.csv")
+
+
+@pytest.mark.skipif("RADARNET_SAMPLE_TRACKS" not in os.environ, reason="needs the real files")
+@pytest.mark.parametrize("kind", ["opensky", "ais_noaa", "fr24", "sbs", "uav"])
+def test_real_files_run_unedited_with_a_plausible_nees(kind):
+    [file] = Path(os.environ["RADARNET_SAMPLE_TRACKS"]).glob(f"{kind}_*")
+    command("init", str(file))
+    assert 1 < mean_nees(scans=100) < 8
