@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from radarnet.cli import deployment, running, scenarios, studies, trajectories
+from radarnet.cli import deployment, faults, recordings, running, scenarios, studies, trajectories
 from radarnet.common.errors import RadarnetError
 
 app = typer.Typer(
@@ -23,6 +23,8 @@ app.command()(running.run)
 app.command()(studies.compare)
 app.command()(studies.paper)
 app.command()(studies.analyze)
+app.command()(recordings.replay)
+app.command()(recordings.export)
 app.command()(scenarios.check)
 app.command()(scenarios.scenarios)
 app.command()(scenarios.schema)
@@ -32,6 +34,7 @@ app.command(
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
     add_help_option=False,
 )(running.serve)
+app.add_typer(faults.fault_app, name="fault")
 app.add_typer(deployment.deploy_app, name="deploy")
 app.add_typer(deployment.chaos_app, name="chaos")
 

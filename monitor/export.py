@@ -1,0 +1,124 @@
+"""A recording as tidy CSV: a file for each kind of thing, and a row for each one in each scan."""
+
+import csv
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from radarnet.common.errors import InputError
+from radarnet.common.messages import Echo
+from radarnet.monitor.frame import Figures, Frame, RadarRow
+from radarnet.monitor.playback import Playback
+from radarnet.monitor.recording import UPPER
+
+Rows = Iterator[Sequence[Any]]
+Echoes = Callable[[Frame], Mapping[str, Sequence[Echo]]]  # by radar
+
+_AXES = ("x", "y", "vx", "vy")
+_STATE = ("x_m", "y_m", "vx_m_s", "vy_m_s")
+_COVARIANCE = tuple(f"p_{_AXES[row]}_{_AXES[column]}" for row, column in zip(*UPPER, strict=True))
+_COUNTERS = ("sent", "delivered", "dropped", "bytes", "late", "duplicates", "invalid")
+
+# Each also begins with `scan` and `time_s`.
+COLUMNS = {
+    "truth": ("target", *_STATE),
+    "tracks": ("radar", "target", "interest", *_STATE, *_COVARIANCE),
+    "beams": ("radar", "beam", "target"),
+    "measurements": ("radar", "beam", "target", "range_m", "azimuth_rad"),
+    "metrics": (*Figures._fields, "yardstick_cost"),
+    "radars": (*RadarRow._fields, *Figures._fields),
+    "links": ("from", "to", *_COUNTERS),
+    "faults": ("id", "kind"),
+}
+
+
+def export(
+    playback: Playback,
+    files: Mapping[str, Path],
+    echoes: Echoes,
+    progress: Callable[[int, int], None],
+) -> dict[str, int]:
+    """Write each table to its file, and count its rows. A failure leaves every file as it was."""
+    drafts = {table: path.with_name(f".{path.name}.{os.getpid()}") for table, path in files.items()}
+    try:
+        counts = _write(playback, drafts, echoes, progress)
+        for table, draft in drafts.items():
+            draft.replace(files[table])
+    except OSError as error:
+        folder = next(iter(files.values())).parent
+        raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+    return counts
+
+
+def cell(value: object) -> object:
+    """A spreadsheet would run text such as `=1+1`; after an apostrophe it stays text."""
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@", "'")) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _write(
+    playback: Playback,
+    files: Mapping[str, Path],
+    echoes: Echoes,
+    progress: Callable[[int, int], None],
+) -> dict[str, int]:
+    counts, writers = dict.fromkeys(files, 0), {}
+    with ExitStack() as stack:
+        for table, path in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            file = stack.enter_context(path.open("w", encoding="utf-8", newline=""))
+            writers[table] = csv.writer(file, lineterminator="\n")
+            writers[table].writerow(("scan", "time_s", *COLUMNS[table]))
+        stack.enter_context(playback.explained())
+        for done, frame in enumerate(playback.frames(), 1):
+            when = frame.scan, round(frame.scan * playback.setting.scan_period_s, 9)
+            for table, writer in writers.items():
+                rows = [(*when, *map(cell, row)) for row in _rows(table, frame, playback, echoes)]
+                writer.writerows(rows)
+                counts[table] += len(rows)
+            progress(done, playback.count)
+    return counts
+
+
+def _rows(table: str, frame: Frame, playback: Playback, echoes: Echoes) -> Iterable[Sequence[Any]]:
+    match table:
+        case "truth":
+            return zip(frame.targets, *frame.truth.T.tolist(), strict=True)
+        case "tracks":
+            return _tracks(frame)
+        case "beams":
+            aimed = zip(frame.radars, frame.beams, strict=True)
+            return ((r.radar, *beam) for r, beams in aimed for beam in enumerate(beams, 1))
+        case "measurements":
+            return _measurements(echoes(frame))
+        case "metrics":
+            [ideal] = playback.query("SELECT sum(cost) FROM yardstick WHERE scan = ?", frame.scan)
+            return [(*frame.overall, *ideal)]
+        case "radars":
+            return ((*row, *own) for row, own in zip(frame.radars, frame.figures, strict=True))
+        case "links":
+            return (link[:-1] for link in frame.links)
+        case _:
+            return ((fault["id"], fault["kind"]) for fault in frame.faults)
+
+
+def _tracks(frame: Frame) -> Rows:
+    for n, row in enumerate(frame.radars):
+        numbers = (frame.interest[n], *frame.states[n].T, *frame.covariances[n][:, *UPPER].T)
+        for values in zip(frame.targets, *(column.tolist() for column in numbers), strict=True):
+            yield row.radar, *values
+
+
+def _measurements(echoes: Mapping[str, Sequence[Echo]]) -> Rows:
+    for radar, own in echoes.items():
+        for beam, echo in enumerate(own, 1):
+            if echo.range_m is not None:
+                yield radar, beam, *echo
