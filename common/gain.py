@@ -5,8 +5,8 @@ sum, A the position block of P, and M = P[:2, :] P[:, :2]:
 
     gain = tr(M (A + J⁻¹)⁻¹) = (tr(M J) + det J · tr(M adj A)) / (1 + tr(A J) + det J · det A)
 
-Written in u = (1, Jxx, Jxy, Jyy), top and bottom are both quadratic forms. So a track is two
-4×4 matrices, a set of beams is a vector, and a whole table of gains is two products.
+Top and bottom are both linear forms in u = (1, Jxx, Jxy, Jyy) and det J. So a track is ten
+coefficients, a set of beams is a vector, and a whole table of gains is one product.
 """
 
 import numpy as np
@@ -17,6 +17,10 @@ from radarnet.common.sites import Sites
 
 # u for a track with no beam on it. A beam's own vector begins with 0, so that it adds to this.
 NO_BEAMS = np.array([1.0, 0.0, 0.0, 0.0])
+
+_XX_XY_YY = np.array([0, 1, 3])
+_TRACE = np.array([1.0, 2.0, 1.0])  # tr(X Y) of symmetric matrices, from their three entries
+_TRACE_WITH_ADJUGATE = np.array([1.0, -2.0, 1.0])  # the same for X adj Y, with Y's reversed
 
 
 def beam_information(sites: Sites, x: Floats, P: Floats) -> tuple[Floats, Bools]:
@@ -40,26 +44,30 @@ def beam_information(sites: Sites, x: Floats, P: Floats) -> tuple[Floats, Bools]
     return beam, sites.sees & (distance <= sites.max_range)
 
 
+def moments(P: Floats) -> Floats:
+    """All that a gain needs of covariances (..., 4, 4): xx, xy and yy of M and A, (..., 2, 3)."""
+    blocks = np.concatenate([P[..., :2, :] @ P[..., :, :2], P[..., :2, :2]], axis=-2)
+    return blocks.reshape(*P.shape[:-2], 2, 4).take(_XX_XY_YY, axis=-1)
+
+
 def gain_forms(P: Floats) -> Floats:
-    """The top and bottom forms, (..., 2, 4, 4), of tracks with covariance `P`, (..., 4, 4)."""
-    both = np.empty((*P.shape[:-2], 2, 2, 2))
-    both[..., 0, :, :] = P[..., :2, :] @ P[..., :, :2]
-    both[..., 1, :, :] = P[..., :2, :2]
-    xx, xy, yy = both[..., 0, 0], both[..., 0, 1], both[..., 1, 1]  # of M and of A
-    # The factor of det J: tr(M adj A) on top, and tr(A adj A) / 2 = det A below.
-    mixed = xx * yy[..., 1:] + yy * xx[..., 1:] - 2 * xy * xy[..., 1:]
-    mixed[..., 1] /= 2
-    forms = np.zeros((*P.shape[:-2], 2, 4, 4))
-    forms[..., 1, 0, 0] = 1
-    forms[..., 0, 1], forms[..., 0, 2], forms[..., 0, 3] = xx, 2 * xy, yy
-    forms[..., 1, 3], forms[..., 2, 2] = mixed, -mixed
+    """The coefficients of top and bottom, (..., 2, 5), for tracks with covariance `P`."""
+    return gain_forms_from(moments(P))
+
+
+def gain_forms_from(moments: Floats) -> Floats:
+    forms = np.empty((*moments.shape[:-1], 5))
+    forms[..., 0] = 0, 1
+    forms[..., 1:4] = moments * _TRACE
+    # tr(M adj A) on top; below, tr(A adj A) is twice det A.
+    forms[..., 4] = np.vecdot(moments, moments[..., 1:, ::-1] * _TRACE_WITH_ADJUGATE) * (1, 0.5)
     return forms
 
 
 def gain(forms: Floats, u: Floats) -> Floats:
     """The gain, (..., C), of each of C sets of beams, `u` (..., C, 4), on tracks `forms`."""
-    u = u[..., None, :, :]
-    top_and_bottom = np.vecdot(u @ forms, u)
+    determinant = u[..., 1:2] * u[..., 3:] - u[..., 2:3] ** 2
+    top_and_bottom = forms @ np.concatenate([u, determinant], axis=-1).mT
     ratio: Floats = top_and_bottom[..., 0, :] / top_and_bottom[..., 1, :]
     return ratio
 

@@ -16,7 +16,7 @@ class Game:
     beams: tuple[int, ...]  # (N,) each radar's budget
     visible: Bools  # (N, T)
     information: Floats  # (N, T, 4) that one beam adds
-    forms: Floats  # (N, T, 2, 4, 4) each radar's own tracks, as gain forms
+    forms: Floats  # (N, T, 2, 5) each radar's own tracks, as gain forms
     interest: Floats  # (N, T)
     hears: Bools  # (N, N) whether the row's radar gets the column's measurements
 
@@ -26,7 +26,7 @@ class Game:
     ) -> Self:
         """`x` and `P` are predicted tracks: one picture for all, or one for each radar."""
         information, visible = beam_information(sites, x, P)
-        forms = np.broadcast_to(gain_forms(P), (*visible.shape, 2, 4, 4))
+        forms = np.broadcast_to(gain_forms(P), (*visible.shape, 2, 5))
         hears = who_hears(sites.ids, neighbours)
         return cls(sites.beams, visible, information, forms, sites.interest, hears)
 

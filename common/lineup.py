@@ -35,11 +35,11 @@ class Lineup:
         carried[..., ~self._kept, :] = np.reshape(self._cues, (-1, 4))
         return carried
 
-    def covariances(self, P: Floats, P0: Floats) -> Floats:
-        """(..., T before, 4, 4) to (..., T, 4, 4), with `P0` for the new tracks."""
+    def per_track(self, matrices: Floats, for_new: Floats) -> Floats:
+        """A matrix such as the covariance: (..., T before, m, n) to (..., T, m, n)."""
         if self._unchanged:
-            return P
-        carried = np.empty((*P.shape[:-3], len(self.targets), 4, 4))
-        carried[..., self._kept, :, :] = P[..., self._sources, :, :]
-        carried[..., ~self._kept, :, :] = P0
+            return matrices
+        carried = np.empty((*matrices.shape[:-3], len(self.targets), *for_new.shape))
+        carried[..., self._kept, :, :] = matrices[..., self._sources, :, :]
+        carried[..., ~self._kept, :, :] = for_new
         return carried

@@ -92,8 +92,14 @@ class Link:
 
     def count(self) -> LinkCount:
         return LinkCount(
-            *(self.sender, self._sent, self._delivered, self._dropped, self._bytes),
-            *(self._late, self._duplicates, self._invalid),
+            self.sender,
+            self._sent,
+            self._delivered,
+            self._dropped,
+            self._bytes,
+            self._late,
+            self._duplicates,
+            self._invalid,
             {name: fault.count for name, fault in self._faults.items()},
         )
 

@@ -15,13 +15,15 @@ from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.model import Change
 from radarnet.common.scenario.values import MAX_BEAMS, MAX_ID_LENGTH, MAX_SCAN
 
+MAX_PACKED = 1e36  # fits single precision, and its products fit double
+
 
 def _packed(dtype: str, *row_shape: int) -> PlainValidator:
     def unpack(value: Any) -> Floats:
         if not isinstance(value, bytes):
             raise ValueError("expected a packed array")
         array = np.frombuffer(value, dtype).reshape(-1, *row_shape)
-        if not (np.abs(array) < 1e36).all():  # NaN fails this too
+        if not np.abs(array).max(initial=0) < MAX_PACKED:  # NaN fails this too
             raise ValueError("holds a number that is not finite")
         return array
 
@@ -37,7 +39,7 @@ Speed = Annotated[float, Field(strict=True, ge=0.01, le=100)]  # times real time
 Cues = dict[Name, tuple[Number, Number, Number, Number]]
 States = Annotated[Floats, _packed("<f8", 4)]
 Covariances = Annotated[Floats, _packed("<f8", 4, 4)]
-UpperTriangles = Annotated[Floats, _packed("<f4", 10)]
+Moments = Annotated[Floats, _packed("<f4", 2, 3)]
 
 
 class Idle(NamedTuple):
@@ -100,8 +102,10 @@ class Share(NamedTuple):
 
 
 class Digest(NamedTuple):
+    """A radar's covariances, predicted to the next scan and cut down to what a gain needs."""
+
     targets_crc: Count  # stands for the list of targets, which both ends already have
-    covariances: UpperTriangles
+    moments: Moments
 
 
 class Summary(NamedTuple):

@@ -18,8 +18,22 @@ MAX_FRAME_BYTES = 8_000_000
 
 # A kind's number on the wire is its place here, so new ones go at the end.
 KINDS: tuple[type, ...] = (
-    *(m.Idle, m.Status, m.Tick, m.Aim, m.Batch, m.Share, m.Summary, m.Report, m.Truth, m.Plan),
-    *(m.AddFault, m.ClearFaults, m.AddChange, m.SetClock, m.Restore, m.Reply),
+    m.Idle,
+    m.Status,
+    m.Tick,
+    m.Aim,
+    m.Batch,
+    m.Share,
+    m.Summary,
+    m.Report,
+    m.Truth,
+    m.Plan,
+    m.AddFault,
+    m.ClearFaults,
+    m.AddChange,
+    m.SetClock,
+    m.Restore,
+    m.Reply,
 )
 
 _NUMBER_OF = {kind: number for number, kind in enumerate(KINDS)}

@@ -84,7 +84,12 @@ class Scorer:
         error = x - truth.states
         scored = self._interest > 0
         return Score(
-            *(truth, reports, alive, x, P, self._interest),
+            truth=truth,
+            reports=reports,
+            alive=alive,
+            states=x,
+            covariances=P,
+            interest=self._interest,
             cost=np.vecdot(self._interest, P.trace(axis1=2, axis2=3)),
             squared_error=np.vecdot(scored, np.vecdot(error[..., :2], error[..., :2])),
             nees_sum=np.vecdot(scored, _nees(error, P)),
@@ -95,7 +100,7 @@ class Scorer:
         self, lineup: Lineup, reports: Mapping[str, Report]
     ) -> tuple[Floats, Floats, Bools]:
         """A track that was not reported coasts, so that a crash never lowers the cost."""
-        before = lineup.states(self._x), lineup.covariances(self._P, self._cue_covariance)
+        before = lineup.states(self._x), lineup.per_track(self._P, self._cue_covariance)
         x, P = np.empty_like(before[0]), np.empty_like(before[1])
         alive = np.zeros(len(x), bool)
         for n, radar in enumerate(self._scenario.radars):

@@ -96,8 +96,16 @@ class RadarCore:
             summary = memory.summary(P if differs and self._teammates - {self.id} else None)
         links = tuple(link.count() for link in self.links.values())
         report = Report(
-            *(self.id, self.scan, memory is None, self._label, self._beams),
-            *(targets, x, P, links, self._too_old),
+            radar=self.id,
+            scan=self.scan,
+            down=memory is None,
+            selector=self._label,
+            beams=self._beams,
+            targets=targets,
+            states=x,
+            covariances=P,
+            links=links,
+            too_old=self._too_old,
         )
         return self._frame(summary, 2 * self.scan + 1), report
 
@@ -120,9 +128,19 @@ class RadarCore:
         if self._sites is None or self._sites[0] is not targets:
             self._sites = targets, self._sites_for(targets)
         return Situation(
-            *(self._scenario.seed, tick.scan, self.id, targets, memory.tracker.rows, x, P),
-            *(self._sites[1], self._hears, self._beams, memory.heard(), self._teammates),
-            memory.pictures,
+            seed=self._scenario.seed,
+            scan=tick.scan,
+            radar=self.id,
+            targets=targets,
+            rows=memory.tracker.rows,
+            states=x,
+            covariances=P,
+            sites=self._sites[1],
+            hears=self._hears,
+            previous=self._beams,
+            heard=memory.heard(),
+            teammates=self._teammates,
+            digests=memory.digests,
         )
 
     def _deliver(self, slot: int) -> None:

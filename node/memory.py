@@ -1,6 +1,7 @@
 """All that a radar loses when it crashes: its tracks, and what it has sent and heard."""
 
 from radarnet.common.arrays import Floats
+from radarnet.common.gain import moments
 from radarnet.common.messages import Batch, Share, Summary, Tick
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.wire import MessageError
@@ -17,6 +18,9 @@ class Memory:
         self, scenario: Scenario, radar: str, neighbours: tuple[str, ...], first_scan: int
     ) -> None:
         self.tracker = Tracker(scenario)
+        self._moments_of_new_track = moments(
+            self.tracker.motion.spread(self.tracker.cue_covariance)
+        )
         self._radar = radar
         self._budgets = {other.id: other.beams for other in scenario.radars}
         self._sharing = Sharing(scenario, radar, neighbours)
@@ -40,15 +44,17 @@ class Memory:
             if name not in self._alone and not neighbour.is_silent(self.tracker.scan)
         }
 
-    def pictures(self) -> dict[str, Floats]:
-        """The predicted covariances of each neighbour whose digest of the last scan came."""
-        tracker, before = self.tracker, self._targets_before
+    def digests(self) -> dict[str, Floats]:
+        """The moments of each neighbour whose digest of the last scan came."""
         senders = {name: other for name, other in self._neighbours.items() if other.digest}
-        crc = targets_crc(before) if senders else 0
+        if not senders:
+            return {}
+        tracker, before = self.tracker, self._targets_before
+        crc, new = targets_crc(before), self._moments_of_new_track
         return {
-            name: tracker.motion.spread(tracker.lineup.covariances(P, tracker.cue_covariance))
+            name: tracker.lineup.per_track(theirs, new)
             for name, other in senders.items()
-            if (P := other.covariances(tracker.scan - 1, before, crc)) is not None
+            if (theirs := other.moments(tracker.scan - 1, len(before), crc)) is not None
         }
 
     def measured(self, own: Batch) -> Share:
@@ -84,8 +90,11 @@ class Memory:
         """With a digest of `covariances`, if given. None if there is nothing to say."""
         if covariances is None and not self._sharing.confirms:
             return None
-        targets = self.tracker.lineup.targets
-        digest = None if covariances is None else make_digest(targets, covariances)
+        digest = None
+        if covariances is not None:
+            digest = make_digest(
+                self.tracker.lineup.targets, self.tracker.motion.spread(covariances)
+            )
         return Summary(self._radar, self.tracker.oldest, self._sharing.held(), digest)
 
     def _check(self, share: Share, scan: int) -> None:

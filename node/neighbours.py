@@ -6,13 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from radarnet.common.arrays import Floats
-from radarnet.common.messages import Batch, Digest
-from radarnet.common.wire import MessageError
+from radarnet.common.gain import moments
+from radarnet.common.messages import MAX_PACKED, Batch, Digest
 
 SILENT_AFTER_SCANS = 4
-
-_UPPER = np.triu_indices(4)
-_FROM_UPPER = np.array([[0, 1, 2, 3], [1, 4, 5, 6], [2, 5, 7, 8], [3, 6, 8, 9]])
 
 
 @dataclass(slots=True)
@@ -30,29 +27,29 @@ class Neighbour:
             self.batch = batch
 
     def note_digest(self, digest: Digest, scan: int) -> None:
-        if (digest.covariances[:, _FROM_UPPER.diagonal()] <= 0).any():
-            raise MessageError("a digest with a variance that is not positive")
         if scan > self.digest_scan:
             self.digest, self.digest_scan = digest, scan
 
     def beams(self) -> tuple[str, ...]:
         return tuple(echo.target for echo in self.batch.echoes) if self.batch else ()
 
-    def covariances(self, scan: int, targets: tuple[str, ...], crc: int) -> Floats | None:
-        """Its covariances at the end of `scan`, if it sent them and tracked these targets."""
+    def moments(self, scan: int, count: int, crc: int) -> Floats | None:
+        """From its digest of `scan`, if that came and is of the same targets as ours."""
         digest = self.digest
-        if digest is None or self.digest_scan != scan:
-            return None
-        if digest.targets_crc != crc or len(digest.covariances) != len(targets):
-            return None
-        return digest.covariances.astype(float)[:, _FROM_UPPER]
+        if digest and (self.digest_scan, len(digest.moments), digest.targets_crc) == (
+            scan,
+            count,
+            crc,
+        ):
+            return digest.moments
+        return None
 
 
 def targets_crc(targets: tuple[str, ...]) -> int:
     return zlib.crc32("\n".join(targets).encode())
 
 
-def make_digest(targets: tuple[str, ...], P: Floats) -> Digest:
+def make_digest(targets: tuple[str, ...], predicted: Floats) -> Digest:
     """Single precision is plenty for planning, and a digest never enters a filter."""
-    upper = P[:, _UPPER[0], _UPPER[1]].astype(np.float32)
-    return Digest(targets_crc(targets), upper)  # type: ignore[arg-type]
+    small = moments(predicted).clip(-MAX_PACKED / 2, MAX_PACKED / 2).astype(np.float32)
+    return Digest(targets_crc(targets), small)  # type: ignore[arg-type]

@@ -80,7 +80,7 @@ class Tracker:
         return self._window[-1].fused
 
     def _carry(self, lineup: Lineup, x: Floats, P: Floats) -> tuple[Floats, Floats]:
-        return self.motion.predict(lineup.states(x), lineup.covariances(P, self.cue_covariance))
+        return self.motion.predict(lineup.states(x), lineup.per_track(P, self.cue_covariance))
 
     def _update(self, scan: _Scan) -> tuple[Floats, Floats]:
         x, P = scan.predicted[0].copy(), scan.predicted[1].copy()

@@ -10,7 +10,7 @@ import numpy as np
 
 from radarnet.common import draws
 from radarnet.common.arrays import Bools, Floats
-from radarnet.common.gain import NO_BEAMS, beam_information, gain, gain_forms
+from radarnet.common.gain import NO_BEAMS, beam_information, gain, gain_forms_from, moments
 from radarnet.common.sites import Sites
 
 
@@ -28,8 +28,8 @@ class Situation:
     previous: tuple[str, ...] = ()
     heard: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     teammates: frozenset[str] = frozenset()  # those that run `team`
-    # Neighbours' predicted covariances, from their digests. A call, since only `team` asks.
-    pictures: Callable[[], Mapping[str, Floats]] = dict
+    # The `moments` of neighbours' predicted tracks. A call, since only `team` asks for them.
+    digests: Callable[[], Mapping[str, Floats]] = dict
 
     def __post_init__(self) -> None:
         self.me = self.sites.ids.index(self.radar)
@@ -54,8 +54,12 @@ class Situation:
         return draws.generator(self.seed, "select", self.radar, self.scan)
 
     @cached_property
+    def moments(self) -> Floats:
+        return moments(self.covariances)
+
+    @cached_property
     def forms(self) -> Floats:
-        return gain_forms(self.covariances)
+        return gain_forms_from(self.moments)
 
     def gains(self, beams: Mapping[str, Sequence[str]] | None = None) -> Floats:
         u = np.repeat(self._information_from(beams or {})[:, None, :], 2, axis=1)

@@ -1,131 +1,139 @@
 """`team`: plan the whole neighbourhood's beams for its summed utility, and fire your own share.
 
-The plan is greedy by marginal gain, and then improved by moving and swapping beams. Ties break
-by the scenario's order, so radars that know the same things make the same plan, with no leader
-and no negotiation.
+The plan is greedy by marginal gain, and is then improved by moving and swapping beams. Ties
+break by the scenario's order, so radars that know the same things make the same plan, with no
+leader and no negotiation.
 """
-
-import os
 
 import numpy as np
 
 from radarnet.common.arrays import Floats, Ints
-from radarnet.common.gain import NO_BEAMS, gain, gain_forms
+from radarnet.common.gain import NO_BEAMS, gain, gain_forms_from
 from radarnet.node.selectors.situation import Situation
 
-IMPROVEMENT_ROUNDS = int(os.environ.get("ROUNDS", 4))
+IMPROVEMENT_ROUNDS = 4
 
 _TIE = 1e-9  # an improvement smaller than this share of the value at stake is rounding
 
 
 class Team:
     def choose(self, view: Situation) -> list[str]:
-        if not view.visible:
+        if not view.sees[view.me].any():
             return []
-        plan = _Plan(view)
-        plan.fill()
-        for _ in range(IMPROVEMENT_ROUNDS):
-            if not plan.improve():
-                break
-        return [view.targets[target] for radar, target in plan.beams if radar == plan.me]
+        with np.errstate(all="ignore"):  # a neighbour's bad digest may spoil a plan, no more
+            plan = _Plan(view)
+            plan.fill()
+            for _ in range(IMPROVEMENT_ROUNDS):
+                if not plan.improve():
+                    break
+        beams = zip(plan.radars, plan.targets, strict=True)
+        return [view.targets[target] for radar, target in beams if radar == plan.me]
 
 
 class _Plan:
-    """R radars' beams on T targets, valued by H pictures: the tracks that those radars hold."""
+    """B beams of R radars on T targets, valued in H pictures: the tracks that radars hold."""
 
     def __init__(self, view: Situation) -> None:
         ids = view.sites.ids
         present = [n for n, radar in enumerate(ids) if n == view.me or radar in view.heard]
         team = [n for n in present if n == view.me or ids[n] in view.teammates]
         self.me = team.index(view.me)
-        self.beams: list[tuple[int, int]] = []  # (radar, target)
+        self.radars: list[int] = []  # (B,)
+        self.targets: list[int] = []  # (B,)
         self._budget = [view.sites.beams[n] for n in team]
-        self._barred = np.where(view.sees[team].T, 0.0, -np.inf)  # (T, R)
 
-        hears, weights = view.hears[present], view.sites.interest[present]
-        pictures = view.pictures()
-        if pictures or not hears.all():
-            held = [pictures.get(ids[n], view.covariances) for n in present]
-            self._forms = gain_forms(np.stack(held, axis=1))  # (T, H, 2, 4, 4)
+        hears, weights = view.hears.take(present, 0), view.sites.interest.take(present, 0)
+        digests = view.digests()
+        if digests or not hears.all():
+            held = [digests.get(ids[n], view.moments) for n in present]
+            self._forms = gain_forms_from(np.stack(held, axis=1))  # (T, H, ...)
         else:  # everyone holds the same tracks, so one picture stands for all
             self._forms = view.forms[:, None]
             hears, weights = hears[:1], weights.sum(axis=0, keepdims=True)
-        self._weights = weights.T  # (T, H)
+        self._hears = hears.take(team, 1).astype(float)  # (H, R)
+        self._weights = weights.T[:, None, :]  # (T, 1, H)
+        self._barred = np.where(view.sees.take(team, 0).T, 0.0, -np.inf)  # (T, R)
 
-        # (T, H, all radars, 4): what a beam adds to a picture that hears it
-        adds = view.information.swapaxes(0, 1)[:, None] * hears[:, :, None]
-        # The same for the team, and a last, empty beam that gives the value without any.
-        self._adds = np.zeros((*self._weights.shape, len(team) + 1, 4))
-        self._adds[:, :, :-1] = adds[:, :, team]
-        self._u = np.tile(NO_BEAMS, (*self._weights.shape, 1, 1))  # (T, H, 1, 4)
+        # Each radar's beam on each target, and an empty one that gives the value without any.
+        self._beams = np.zeros((len(view.targets), 1, len(team) + 1, 4))
+        self._beams[:, 0, :-1] = view.information.take(team, 0).swapaxes(0, 1)
+        self._gains = self._gains_at(slice(None), NO_BEAMS)  # (T, R) of one more beam
+        self._u = np.zeros((len(view.targets), len(hears), 1, 4)) + NO_BEAMS  # planned so far
+
         for n in present:
-            if n not in team:  # runs another selector, so expect it to repeat itself
-                for row in (view.rows[t] for t in view.heard[ids[n]] if t in view.rows):
-                    self._u[row, :, 0] += adds[row, :, n]
-        self._gains = np.empty_like(self._barred)  # (T, R) of one more beam
-        self._revalue(slice(None))
+            if n not in team:  # it runs another selector, so expect it to repeat itself
+                rows = np.array([view.rows[t] for t in view.heard[ids[n]] if t in view.rows], int)
+                heard = view.information[n, rows, None, None] * hears[:, n, None, None]
+                np.add.at(self._u, rows, heard)
+                self._gains[rows] = self._gains_at(rows, self._u[rows])
 
     def fill(self) -> None:
-        """Place the best beam of all, again and again."""
-        spent = np.zeros(len(self._budget))
-        while True:
-            open_gains = self._gains + spent
-            target, radar = divmod(int(open_gains.argmax()), len(spent))
-            if open_gains[target, radar] == -np.inf:
-                return
-            self.beams.append((radar, target))
-            self._u[target, :, 0] += self._adds[target, :, radar]
-            self._revalue(target)
-            self._budget[radar] -= 1
-            if not self._budget[radar]:
-                spent[radar] = -np.inf
+        """Place the best beam again and again, in layers of at most one more on each target."""
+        left = self._budget
+        while any(left):
+            open_gains = np.where(left, self._gains, -np.inf)
+            layer = len(self.radars)
+            while any(left):
+                target, radar = divmod(int(open_gains.argmax()), len(left))
+                if open_gains[target, radar] == -np.inf:
+                    break
+                self.radars.append(radar)
+                self.targets.append(target)
+                open_gains[target] = -np.inf
+                left[radar] -= 1
+                if not left[radar]:
+                    open_gains[:, radar] = -np.inf
+            if layer == len(self.radars):
+                return  # those with beams left see nothing
+            targets = np.array(self.targets[layer:])
+            self._add(targets, self._heard(np.array(self.radars[layer:]), targets))
 
     def improve(self) -> bool:
         """Make the best moves and swaps that touch different targets. False if there is none."""
-        radars, targets = np.array(self.beams).T
+        radars, targets = np.array(self.radars), np.array(self.targets)
         each = np.arange(len(radars))
-        lifted = self._u[targets] - self._adds[targets, :, radars][:, :, None]
-        refill = self._gains_at(targets, lifted)  # (B, R): lift the beam, put this radar's there
-        loss = refill[each, radars]
+        heard = self._heard(radars, targets)
+        # (B, R): lift the beam; what would one of each radar add in its place?
+        refill = self._gains_at(targets, self._u[targets] - heard)
+        loss = refill[each, radars][:, None]
+        # (B, T + B): move the beam to each target, or swap it with each other beam
+        half_swap = refill[:, radars] - loss
+        benefit = np.concatenate([self._gains.T[radars] - loss, half_swap + half_swap.T], axis=1)
+        where_to = np.concatenate([np.arange(len(self._gains)), targets])
+        benefit[where_to == targets[:, None]] = -np.inf
+        choice = benefit.argmax(axis=1)
+        best = benefit[each, choice]
+        worthwhile = np.flatnonzero(best > _TIE * abs(loss.sum()))
+        if not len(worthwhile):
+            return False
 
-        elsewhere = self._gains[:, radars].T  # (B, T)
-        elsewhere[each, targets] = -np.inf
-        destination = elsewhere.argmax(axis=1)
-        move = elsewhere[each, destination] - loss
+        change: dict[int, Floats] = {}  # by target
+        for beam in sorted(worthwhile.tolist(), key=lambda beam: -best[beam]):
+            here, there = int(targets[beam]), int(where_to[choice[beam]])
+            if here in change or there in change:
+                continue
+            self.targets[beam] = there
+            change[here], change[there] = -heard[beam], self._heard(radars[beam], there)
+            if (partner := choice[beam] - len(self._gains)) >= 0:
+                self.targets[partner] = here
+                change[here] += self._heard(radars[partner], here)
+                change[there] -= heard[partner]
+        self._add(np.array(list(change)), np.array(list(change.values())))
+        return True
 
-        half_swap = refill[:, radars] - loss[:, None]  # (B, B)
-        swaps = np.where(targets[:, None] == targets, -np.inf, half_swap + half_swap.T)
-        partner = swaps.argmax(axis=1)
-        swap = swaps[each, partner]
+    def _heard(self, radars: Ints, targets: Ints | int) -> Floats:
+        """What these beams add to each picture, (..., H, 1, 4)."""
+        beams = self._beams[targets, :, radars]
+        heard: Floats = self._hears.T[radars, :, None, None] * beams[..., None, :]
+        return heard
 
-        benefit = np.maximum(move, swap) - _TIE * np.abs(loss).sum()
-        touched: set[int] = set()
-        for beam in np.argsort(-benefit, kind="stable").tolist():
-            if not benefit[beam] > 0:
-                break
-            swapping = swap[beam] > move[beam]
-            here, there = targets[beam], targets[partner[beam]] if swapping else destination[beam]
-            if touched.isdisjoint((here, there)):
-                touched.update((here, there))
-                self._move(beam, there)
-                if swapping:
-                    self._move(partner[beam], here)
-        if touched:
-            self._revalue(np.array(sorted(touched)))
-        return bool(touched)
+    def _add(self, targets: Ints, information: Floats) -> None:
+        self._u[targets] = u = self._u[targets] + information
+        self._gains[targets] = self._gains_at(targets, u)
 
-    def _move(self, beam: int, target: int) -> None:
-        radar, old = self.beams[beam]
-        self._u[old, :, 0] -= self._adds[old, :, radar]
-        self._u[target, :, 0] += self._adds[target, :, radar]
-        self.beams[beam] = radar, target
-
-    def _revalue(self, targets: int | slice | Ints) -> None:
-        self._gains[targets] = self._gains_at(targets, self._u[targets])
-
-    def _gains_at(self, targets: int | slice | Ints, u: Floats) -> Floats:
-        """What one more beam of each radar adds to the team's utility, given information `u`."""
-        by_picture = gain(self._forms[targets], u + self._adds[targets])  # (..., H, R + 1)
-        value = (self._weights[targets][..., None, :] @ by_picture)[..., 0, :]
-        added: Floats = value[..., :-1] - value[..., -1:] + self._barred[targets]
-        return added
+    def _gains_at(self, targets: Ints | slice, u: Floats) -> Floats:
+        """What one more beam of each radar adds to the team's utility, on top of `u`."""
+        value = gain(self._forms[targets], u + self._beams[targets])  # (targets, H, R + 1)
+        added = (value[..., :-1] - value[..., -1:]) * self._hears
+        total: Floats = (self._weights[targets] @ added)[:, 0] + self._barred[targets]
+        return total
