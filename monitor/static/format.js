@@ -1,0 +1,49 @@
+// Numbers as people read them. A missing one is a dash.
+
+const NONE = "–";
+const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+
+export const count = (value) => whole.format(value);
+export const compact = (value) => brief.format(value).replace("K", "k");
+export const percent = (share) => `${+(100 * share).toPrecision(3)}%`;
+export const plural = (n, word) => `${count(n)} ${word}${n === 1 ? "" : "s"}`;
+
+/** Three digits or more, and never so many that a column jumps. */
+export function number(value) {
+  if (value == null) return NONE;
+  if (value >= 1e12) return value.toExponential(2);
+  if (value >= 1e7) return compact(value);
+  return value >= 99.95 ? count(value) : value.toPrecision(3);
+}
+
+export function metres(value) {
+  if (value == null) return NONE;
+  return value >= 1e4 ? `${number(value / 1e3)} km` : `${number(value)} m`;
+}
+
+export function bytes(value) {
+  const power = Math.min(3, Math.floor(Math.log10(value || 1) / 3));
+  return power ? `${number(value / 1e3 ** power)} ${"kMG"[power - 1]}B` : `${value} B`;
+}
+
+export function clockTime(seconds) {
+  const two = (value) => String(Math.floor(value)).padStart(2, "0");
+  const hours = seconds >= 3600 ? `${Math.floor(seconds / 3600)}:` : "";
+  return `${hours}${two((seconds / 60) % 60)}:${two(seconds % 60)}`;
+}
+
+/** The least of 1, 2, 5, 10, 20, ... that is at least `value`. */
+export function roundStep(value) {
+  const decade = 10 ** Math.floor(Math.log10(value));
+  return decade * ([1, 2, 5].find((factor) => factor * decade >= value) ?? 10);
+}
+
+/** Multiples of `step` from `low` to `high`. */
+export function multiples(low, high, step) {
+  const first = Math.ceil(low / step - 1e-9);
+  const length = Math.min(200, Math.floor(high / step + 1e-9) - first + 1);
+  return Array.from({ length }, (_, n) => +((first + n) * step).toPrecision(12));
+}
+
+export const shorten = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);

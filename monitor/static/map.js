@@ -1,0 +1,149 @@
+// The map panel: where everything is on screen, and what the pointer does there.
+
+import { Camera } from "./camera.js";
+import { $, setOptions, setText, tip } from "./dom.js";
+import { count, metres, number, roundStep } from "./format.js";
+import { cutsOn, describeHealth, toggleCut } from "./links.js";
+import { ellipseAxes, paintMap } from "./map_paint.js";
+import { isReplay, onDraw, pick, toggle, view } from "./store.js";
+import { Surface } from "./surface.js";
+import { colours } from "./theme.js";
+
+const ELLIPSE_PX = 13; // the typical half-length that magnification aims at
+const ARC_STEPS = 24;
+const REACH_PX = 12;
+
+let camera;
+let magnification = 1;
+let arcs = [];
+let bends = null;
+
+/** For each linked pair, how far to bow its line so that it passes through no other radar. */
+function findBends({ radars, links }) {
+  const places = new Map(radars.map(({ id, position }) => [id, position]));
+  const bendOf = ({ from, to }) => {
+    const [[ax, ay], [bx, by]] = [places.get(from), places.get(to)];
+    const [dx, dy] = [bx - ax, by - ay];
+    const blocked = radars.some(({ position: [x, y] }) => {
+      const along = ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy);
+      const across = ((x - ax) * dy - (y - ay) * dx) / (dx * dx + dy * dy);
+      return along > 0.01 && along < 0.99 && Math.abs(across) < 0.05;
+    });
+    return blocked ? 0.3 * Math.sign(dx || dy) : 0;
+  };
+  const place = new Map(links.map(({ from, to }, n) => [`${from}\n${to}`, n]));
+  return links.flatMap((link, forth) => {
+    const back = place.get(`${link.to}\n${link.from}`);
+    const ends = [places.get(link.from), places.get(link.to)];
+    return forth < back ? [{ forth, back, ends, bend: bendOf(link) }] : [];
+  });
+}
+
+function placeArcs(state) {
+  bends ??= findBends(state);
+  return bends.map(({ forth, back, ends, bend }) => {
+    const [[ax, ay], [bx, by]] = ends.map((end) => camera.toScreen(end));
+    const steps = bend ? ARC_STEPS : 2;
+    const points = Array.from({ length: steps + 1 }, (_, n) => {
+      const along = n / steps;
+      const out = 2 * along * (1 - along) * bend;
+      return [ax + along * (bx - ax) - out * (by - ay), ay + along * (by - ay) + out * (bx - ax)];
+    });
+    return { forth: state.links[forth], back: state.links[back], points };
+  });
+}
+
+/** Changed only when far off, so that ellipses that grow under a fault are seen to grow. */
+function magnify({ targets }) {
+  const sizes = targets.map(({ track }) => ellipseAxes(track.covariance)[0]).sort((a, b) => a - b);
+  const aim = targets.length > 60 ? ELLIPSE_PX / 2 : ELLIPSE_PX;
+  const ideal = aim / (sizes[sizes.length >> 1] * camera.scale);
+  if (Number.isFinite(ideal) && (ideal > 1.8 * magnification || ideal < magnification / 3)) {
+    magnification = Math.max(1, roundStep(ideal / 1.4));
+  }
+  const note = magnification > 1 ? `magnified ${count(magnification)}×` : "true size";
+  setText($("magnified"), `track’s 95% ellipse, ${note}`);
+}
+
+function distanceToLine([x, y], points) {
+  const toSegment = ([bx, by], n) => {
+    const [ax, ay] = points[n];
+    const [dx, dy] = [bx - ax, by - ay];
+    const along = Math.min(1, Math.max(0, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1)));
+    return Math.hypot(x - ax - along * dx, y - ay - along * dy);
+  };
+  return Math.min(...points.slice(1).map(toSegment));
+}
+
+function nearest(things, distance, reach) {
+  let found = null;
+  for (const thing of things) {
+    const away = distance(thing);
+    if (away < reach) [found, reach] = [thing, away];
+  }
+  return found;
+}
+
+/** What is under the pointer: what to say of it, and what a click does. */
+function thingAt({ offsetX, offsetY }) {
+  const away = ({ position }) => {
+    const [x, y] = camera.toScreen(position);
+    return Math.hypot(x - offsetX, y - offsetY);
+  };
+  const radar = nearest(view.state.radars, away, REACH_PX);
+  if (radar) {
+    const text = `${radar.id}: ${radar.status}\n${radar.selector}, cost ${number(radar.cost)}`;
+    return { text, act: () => toggle("radar", radar.id) };
+  }
+  const target = nearest(view.state.targets, away, REACH_PX);
+  if (target) {
+    const { sigma, error, radar: holder } = target.track;
+    const text = `${target.id}, as ${holder} has it\nσ ${metres(sigma)}, error ${metres(error)}`;
+    return { text, act: () => toggle("target", target.id) };
+  }
+  const arc = nearest(arcs, ({ points }) => distanceToLine([offsetX, offsetY], points), REACH_PX / 2);
+  if (!arc) return null;
+  const pair = [arc.forth, arc.back];
+  const lines = pair.map((link) => `${link.from} → ${link.to}: ${describeHealth(link)}`);
+  if (isReplay()) return { text: lines.join("\n") };
+  lines.push(cutsOn(pair).length ? "Click to restore it" : "Click to cut it");
+  return { text: lines.join("\n"), act: () => toggleCut(pair) };
+}
+
+function showChoices({ radars, targets }) {
+  const named = (ids) => ids.map((id) => [id, id]);
+  const ids = new Set([...targets.map(({ id }) => id), view.target].filter(Boolean));
+  const network = ["", "the surest radar"];
+  setOptions($("pick-radar"), [network, ...named(radars.map(({ id }) => id))], view.radar ?? "");
+  setOptions($("pick-target"), [["", "none"], ...named([...ids])], view.target ?? "");
+}
+
+export function startMap() {
+  const canvas = $("map");
+  const surface = new Surface(canvas);
+  camera = new Camera(surface, (event) => {
+    const thing = thingAt(event);
+    tip(event, null);
+    if (thing) thing.act?.();
+    else if (view.radar || view.target) pick({ radar: null, target: null });
+  });
+  canvas.addEventListener("pointermove", (event) => {
+    const thing = event.buttons ? null : thingAt(event);
+    canvas.style.cursor = thing?.act ? "pointer" : "";
+    tip(event, thing?.text);
+  });
+  canvas.addEventListener("pointerleave", (event) => tip(event, null));
+  $("zoom-in").onclick = () => camera.zoom(1.6);
+  $("zoom-out").onclick = () => camera.zoom(1 / 1.6);
+  $("fit").onclick = () => camera.fit();
+  $("pick-radar").onchange = ({ target }) => pick({ radar: target.value || null });
+  $("pick-target").onchange = ({ target }) => pick({ target: target.value || null });
+  onDraw((state) => {
+    showChoices(state);
+    if (!surface.begin(colours.ground)) return;
+    camera.follow([...state.radars, ...state.targets].map(({ position }) => position));
+    magnify(state);
+    arcs = placeArcs(state);
+    paintMap(surface, camera, arcs, magnification);
+  });
+}

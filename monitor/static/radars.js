@@ -1,0 +1,64 @@
+// The table of radars, and the form that changes one's selector and interests.
+
+import { attempt, change, get } from "./api.js";
+import { $, ask, element, setOptions, setText, toast } from "./dom.js";
+import { count, metres, number } from "./format.js";
+import { isReplay, onDraw, toggle, view } from "./store.js";
+import { Table } from "./table.js";
+import { colourOf } from "./theme.js";
+
+async function edit({ id, selector }) {
+  const [{ selectors }, { targets }] = await Promise.all([get("selectors"), get("state", { radar: id })]);
+  const choices = [...new Set([selector, ...selectors])].map((name) => [name, name]);
+  const weights = targets.map(({ id: target, track }) => {
+    const limits = { type: "number", min: 0, step: "any" };
+    return [target, element("input", { ...limits, value: track.interest })];
+  });
+  const mode = $("radar-interest");
+  setText($("radar-title"), `Change ${id}`);
+  setOptions($("radar-selector"), choices, selector);
+  $("weights").replaceChildren(...weights.map((pair) => element("label", {}, ...pair)));
+  mode.value = "keep";
+  mode.onchange = () => ($("weights-part").hidden = mode.value !== "weights");
+  mode.onchange();
+  await ask($("radar-dialog"), async () => {
+    const body = { radar: id };
+    if ($("radar-selector").value !== selector) body.selector = $("radar-selector").value;
+    if (mode.value === "all") body.interest = "all";
+    if (mode.value === "weights") {
+      body.interest = Object.fromEntries(weights.map(([target, { value }]) => [target, +value]));
+    }
+    if (!body.selector && !body.interest) return;
+    await change("POST", "changes", body);
+    toast(`${id} changes from the next scan`);
+  });
+}
+
+export function startRadars() {
+  const figure = (title, text, hint) => ({ title, kind: "number", text, hint });
+  const columns = [
+    {
+      title: "Radar",
+      kind: "name",
+      text: ({ id }) => id,
+      dot: ({ id }) => colourOf(id),
+      act: ({ id }) => toggle("radar", id),
+    },
+    { title: "State", text: ({ status }) => status, tone: ({ alive }) => (alive ? "ok" : "down") },
+    { title: "Selector", text: ({ selector }) => selector },
+    figure("Cost", ({ cost }) => number(cost)),
+    figure("RMSE", ({ position_rmse }) => metres(position_rmse)),
+    figure("NEES", ({ nees }) => number(nees)),
+    figure("Per scan", (r) => (r.busy_s ? `${number(r.busy_s * 1e3)} ms` : "–"), "Processor time"),
+    figure("Overruns", ({ overruns }) => count(overruns), "Scans not finished in time"),
+    !isReplay() && {
+      title: "Action",
+      kind: "action",
+      text: () => "Change",
+      label: ({ id }) => `Change ${id}`,
+      act: (radar) => attempt(edit(radar)),
+    },
+  ];
+  const table = new Table($("radars"), columns, 12);
+  onDraw(({ radars }) => table.show(radars, "", ({ id }) => id === view.radar));
+}

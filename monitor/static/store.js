@@ -1,0 +1,82 @@
+// What the page knows. Sources write it, and the panels draw it at most once for each repaint.
+
+import { get } from "./api.js";
+
+// As the monitor keeps them.
+const MAX_POINTS = 1200;
+const PATH_POINTS = 60;
+export const PATH_STEP = 4;
+
+export const view = {
+  state: null,
+  history: null,
+  paths: new Map(),
+  radar: null, // the ids that the user has picked
+  target: null,
+  connected: true,
+  problem: null, // why a scan of a replay could not be read
+};
+
+const painters = [];
+const pickListeners = [];
+let redrawDue = false;
+let fetchingPaths = false;
+
+export const onDraw = (paint) => painters.push(paint);
+export const onPick = (listen) => pickListeners.push(listen);
+export const isReplay = () => view.state.mode === "replay";
+
+export function redraw() {
+  if (redrawDue) return;
+  redrawDue = true;
+  requestAnimationFrame(() => {
+    redrawDue = false;
+    if (view.state) for (const paint of painters) paint(view.state);
+  });
+}
+
+export function pick(choice) {
+  Object.assign(view, choice);
+  for (const listen of pickListeners) listen();
+  redraw();
+}
+
+export const toggle = (kind, id) => pick({ [kind]: view[kind] === id ? null : id });
+
+export function setState(state) {
+  const before = view.state?.scan ?? -Infinity;
+  view.state = state;
+  if (state.scan < before || state.scan > before + 2 * PATH_STEP) fetchPaths();
+  else if (Math.floor(state.scan / PATH_STEP) > Math.floor(before / PATH_STEP)) extendPaths();
+  redraw();
+}
+
+/** The news replaces whatever is held from its first scan on. */
+export function mergeHistory(news) {
+  const held = view.history;
+  if (held) {
+    const first = held.scan.findIndex((scan) => scan >= news.scan[0]);
+    for (const key of Object.keys(news).filter((name) => name !== "faults")) {
+      const kept = first < 0 ? held[key] : held[key].slice(0, first);
+      news[key] = kept.concat(news[key]).slice(-MAX_POINTS);
+    }
+  }
+  view.history = news;
+  redraw();
+}
+
+function extendPaths() {
+  const longer = ({ id, position }) => [...(view.paths.get(id) ?? []), position];
+  view.paths = new Map(view.state.targets.map((t) => [t.id, longer(t).slice(-PATH_POINTS)]));
+}
+
+async function fetchPaths() {
+  if (fetchingPaths) return;
+  fetchingPaths = true;
+  const scan = isReplay() ? view.state.scan : null;
+  const answer = await get("paths", { scan }).catch(() => null); // its source reports the failure
+  fetchingPaths = false;
+  view.paths = new Map(Object.entries(answer?.paths ?? {}));
+  if (answer && isReplay() && scan !== view.state.scan) fetchPaths();
+  redraw();
+}

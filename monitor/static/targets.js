@@ -1,0 +1,75 @@
+// The table of targets or, for the picked one, who looks at it and how well each radar knows it.
+
+import { $, setText } from "./dom.js";
+import { metres, shorten } from "./format.js";
+import { beamCounts } from "./matrix.js";
+import { onDraw, pick, toggle, view } from "./store.js";
+import { Table } from "./table.js";
+import { colourOf } from "./theme.js";
+
+const PAGE = 6;
+const SIGMA = {
+  title: "σ",
+  kind: "number",
+  hint: "The uncertainty that the track claims for its position",
+  text: ({ track }) => metres(track.sigma),
+};
+const ERROR = {
+  title: "Error",
+  kind: "number",
+  hint: "From the true position",
+  text: ({ track }) => metres(track.error),
+};
+
+function lookers({ id }) {
+  const radars = view.state.radars.filter(({ beams }) => beams.includes(id));
+  return shorten(radars.map((radar) => radar.id).join(", "), 24) || "–";
+}
+
+function looks({ radars, tracks }) {
+  const rows = tracks.map((track, n) => ({ track, beams: beamCounts([radars[n]]).get(view.target) }));
+  // On one page the rows keep still. On several, those that look come first.
+  return rows.length > PAGE ? rows.sort((a, b) => (b.beams ?? 0) - (a.beams ?? 0)) : rows;
+}
+
+export function startTargets() {
+  const name = { title: "Target", kind: "name", text: ({ id }) => id };
+  const all = new Table(
+    $("targets"),
+    [
+      { ...name, act: ({ id }) => pick({ target: id }) },
+      { title: "Beams from", text: lookers },
+      SIGMA,
+      ERROR,
+    ],
+    PAGE,
+  );
+  const one = new Table(
+    $("looks"),
+    [
+      {
+        title: "Radar",
+        kind: "name",
+        text: ({ track }) => track.radar,
+        dot: ({ track }) => colourOf(track.radar),
+        act: ({ track }) => toggle("radar", track.radar),
+      },
+      { title: "Beams", kind: "number", text: ({ beams }) => `${beams ?? "–"}` },
+      { title: "Interest", kind: "number", text: ({ track }) => `${+track.interest.toPrecision(3)}` },
+      SIGMA,
+      ERROR,
+    ],
+    PAGE,
+  );
+  $("all-targets").onclick = () => pick({ target: null });
+  onDraw((state) => {
+    const { radar, target } = view;
+    $("targets").hidden = Boolean(target);
+    $("looks").hidden = $("all-targets").hidden = !target;
+    const whose = radar ? `as ${radar} has them` : "surest tracks";
+    setText($("targets-of"), target ? `${target}, as each radar has it` : whose);
+    if (!target) return all.show(state.targets, "No targets in the air.");
+    const inAir = state.targets.some(({ id }) => id === target);
+    one.show(looks(state), inAir ? "" : "It is not in the air.", ({ track }) => track.radar === radar);
+  });
+}
