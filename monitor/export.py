@@ -8,6 +8,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+from radarnet.common.csv_text import spreadsheet_text
 from radarnet.common.errors import InputError
 from radarnet.common.messages import Echo
 from radarnet.monitor.frame import Figures, Frame, RadarRow
@@ -57,10 +58,9 @@ def export(
     return counts
 
 
-def cell(value: object) -> object:
-    """A spreadsheet would run text such as `=1+1`; after an apostrophe it stays text."""
+def _cell(value: object) -> object:
     if isinstance(value, str):
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@", "'")) else value
+        return spreadsheet_text(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -81,7 +81,7 @@ def _write(
         for done, frame in enumerate(playback.frames(), 1):
             when = frame.scan, round(frame.scan * playback.setting.scan_period_s, 9)
             for table, writer in writers.items():
-                rows = [(*when, *map(cell, row)) for row in _rows(table, frame, playback, echoes)]
+                rows = [(*when, *map(_cell, row)) for row in _rows(table, frame, playback, echoes)]
                 writer.writerows(rows)
                 counts[table] += len(rows)
             progress(done, playback.count)

@@ -17,6 +17,9 @@ from radarnet.monitor.source import Source
 
 MAX_STREAMS = 64
 FRAME_GAP_S = 0.1  # however fast the network runs
+# A large picture comes less often, as making and drawing it take time from the radars.
+# That of 50 radars and 200 targets comes once a second.
+BYTES_PER_S = 100_000
 LOOK_EVERY_S = 0.025
 PING_EVERY_S = 2.0
 
@@ -56,15 +59,20 @@ def read_routes(source: Source) -> APIRouter:
             state_sent, series_sent, sent_at = -1, 0, 0.0
             yield "retry: 1000\n\n"
             while True:
-                revision, series_revision, text = source.revision, source.series_revision, ""
-                if (revision, series_revision) != (state_sent, series_sent):
+                revision, series_revision = source.revision, source.series_revision
+                text, gap_s = "", LOOK_EVERY_S
+                idle = time.monotonic() - sent_at > PING_EVERY_S
+                # The yardstick's news waits for the next scan, rather than double the redraws.
+                if revision != state_sent or (idle and series_revision != series_sent):
                     text = _event("history", _json(source.series(radar, series_sent)))
                 if revision != state_sent:
-                    text += _event("state", state_json(revision, radar, target, None))
-                if text or time.monotonic() - sent_at > PING_EVERY_S:
+                    picture = state_json(revision, radar, target, None)
+                    text += _event("state", picture)
+                    gap_s = min(max(len(picture) / BYTES_PER_S, FRAME_GAP_S), 2 * PING_EVERY_S)
+                if text or idle:
                     yield text or _event("ping", "{}")
                     state_sent, series_sent, sent_at = revision, series_revision, time.monotonic()
-                await asyncio.sleep(FRAME_GAP_S if text else LOOK_EVERY_S)
+                await asyncio.sleep(gap_s)
         finally:
             streams -= 1
 

@@ -4,7 +4,7 @@ import { compact, count, multiples, roundStep, shorten } from "./format.js";
 import { Surface } from "./surface.js";
 import { colours } from "./theme.js";
 
-const [LEFT, RIGHT, TOP] = [62, 14, 8];
+const [LEFT, RIGHT] = [62, 14];
 
 /** An axis from zero. */
 function linearAxis(values, pixels) {
@@ -31,18 +31,18 @@ function logAxis(values, pixels) {
   return { ticks: ticks.filter((_, n) => n % Math.ceil(ticks.length / most) === 0), share };
 }
 
-/** Spans of scans with any fault in force, so that faults that overlap are shaded once. */
-function mergeSpans(faults, last) {
-  const merged = [];
-  for (const { id, start, end } of [...faults].sort((a, b) => a.start - b.start)) {
-    const [open, until] = [merged.at(-1), Math.min(end ?? last, last)];
-    if (start > until) continue;
-    if (open && start <= open.end + 1) {
-      open.end = Math.max(open.end, until);
-      open.ids.push(id);
-    } else merged.push({ start, end: until, ids: [id] });
-  }
-  return merged;
+/** Runs of scans with the same number of faults in force, and the faults that begin each. */
+function faultRuns(faults, first, last) {
+  const spans = faults
+    .map(({ id, start, end }) => ({ id, from: Math.max(start, first), to: Math.min(end ?? last, last) + 1 }))
+    .filter(({ from, to }) => from < to);
+  const edges = [...new Set(spans.flatMap(({ from, to }) => [from, to]))].sort((a, b) => a - b);
+  return edges.slice(0, -1).map((edge, n) => ({
+    from: edge,
+    to: edges[n + 1],
+    depth: spans.filter(({ from, to }) => from <= edge && edge < to).length,
+    begun: spans.filter(({ from }) => from === edge).map(({ id }) => id),
+  }));
 }
 
 export class Chart {
@@ -50,6 +50,7 @@ export class Chart {
   constructor(canvas, options) {
     this.surface = new Surface(canvas);
     this.options = options;
+    this.top = options.first ? 16 : 8;
   }
 
   scanAt(x) {
@@ -59,58 +60,69 @@ export class Chart {
 
   /** `span` is the first and last scan of the axis, and `cursor` a scan to mark or null. */
   draw(history, span, colour, cursor) {
-    const { surface, options } = this;
+    const { surface, options, top } = this;
     this.span = span;
     if (!surface.begin(colours.panel)) return;
     const [right, bottom] = [surface.width - RIGHT, surface.height - (options.last ? 34 : 8)];
     const rows = history.scan.flatMap((scan, n) => (scan >= span[0] ? [n] : []));
     const keys = [options.key, options.beside, ...(options.band ?? [])].filter(Boolean);
     const values = keys.flatMap((key) => rows.map((n) => history[key][n] ?? 0));
-    const axis = (options.log ? logAxis : linearAxis)(values.some(Boolean) ? values : [1], bottom - TOP);
+    const axis = (options.log ? logAxis : linearAxis)(values.some(Boolean) ? values : [1], bottom - top);
     const x = (scan) => LEFT + ((scan - span[0]) / (span[1] - span[0])) * (right - LEFT);
-    const y = (value) => bottom - axis.share(value) * (bottom - TOP);
+    const y = (value) => bottom - axis.share(value) * (bottom - top);
     const points = (key) =>
       rows.map((n) => (history[key][n] == null ? null : [x(history.scan[n]), y(history[key][n])]));
 
     this.#axes(axis, x, y, right, bottom);
-    this.#faults(mergeSpans(history.faults, history.scan.at(-1) ?? 0), x, right, bottom);
+    this.#faults(faultRuns(history.faults, span[0], history.scan.at(-1) ?? 0), x, right, bottom);
     if (options.band) {
       const [low, high] = options.band.map((key) => points(key).filter(Boolean));
-      surface.line([...low, ...high.reverse()], { fill: colours.ok, fillAlpha: 0.15 });
+      for (const side of [low, high]) surface.line(side, { stroke: colours.ok, alpha: 0.5 });
+      surface.line([...low, ...high.reverse()], { fill: colours.ok, fillAlpha: 0.09 });
     }
     if (options.beside) {
       this.#curve(points(options.beside), { stroke: colours.yardstick, dash: [2, 2], alpha: 0.8 });
     }
     this.#curve(points(options.key), { stroke: colour, width: rows.length > 400 ? 1 : 1.5 });
-    if (cursor !== null) surface.box(Math.round(x(cursor)), TOP, 1, bottom - TOP, colours.ink, 0.7);
+    if (cursor !== null) surface.box(Math.round(x(cursor)), top, 1, bottom - top, colours.ink, 0.7);
   }
 
   #axes(axis, x, y, right, bottom) {
-    const { surface, options, span } = this;
+    const { surface, options, span, top } = this;
     for (const tick of axis.ticks) {
       surface.box(LEFT, Math.round(y(tick)), right - LEFT, 1, colours.grid);
       surface.text(compact(tick), LEFT - 6, y(tick), { align: "right" });
     }
     const step = Math.max(1, roundStep((span[1] - span[0]) / ((right - LEFT) / 55)));
     for (const tick of multiples(...span, step)) {
-      surface.box(Math.round(x(tick)), TOP, 1, bottom - TOP, colours.grid);
+      surface.box(Math.round(x(tick)), top, 1, bottom - top, colours.grid);
       if (options.last) surface.text(count(tick), x(tick), bottom + 11, { align: "center" });
     }
     surface.box(LEFT, Math.round(bottom), right - LEFT, 1, colours.line);
-    surface.text(options.unit, 16, (TOP + bottom) / 2, { align: "center", upright: false });
+    surface.text(options.unit, 16, (top + bottom) / 2, { align: "center", upright: false });
     if (options.last) surface.text("scan", (LEFT + right) / 2, bottom + 25, { align: "center" });
   }
 
-  #faults(spans, x, right, bottom) {
-    const { surface } = this;
-    for (const { start, end, ids } of spans) {
-      const [from, to] = [Math.max(LEFT, x(start - 0.5)), Math.min(right, x(end + 0.5))];
-      if (to <= from) continue;
-      surface.box(from, TOP, Math.max(1, to - from), bottom - TOP, colours.down, 0.12);
-      if (!this.options.first || to - from < 34) continue;
-      const label = shorten(ids.join(", "), Math.floor((to - from - 4) / 6));
-      surface.text(label, from + 4, TOP + 8, { colour: colours.down });
+  /** Deeper where faults overlap. The first chart names them, as far as there is room. */
+  #faults(runs, x, right, bottom) {
+    const { surface, top } = this;
+    const edge = (scan) => Math.round(Math.min(Math.max(x(scan - 0.5), LEFT), right));
+    const labels = [];
+    for (const { from, to, depth, begun } of runs.filter((run) => run.depth)) {
+      const [left, alpha] = [edge(from), 0.04 + 0.03 * Math.min(depth, 4)];
+      surface.box(left, top, edge(to) - left, bottom - top, colours.down, alpha);
+      if (!begun.length) continue;
+      surface.box(left, top, 1, bottom - top, colours.down, 0.4);
+      if (left - labels.at(-1)?.left < 60) labels.at(-1).ids.push(...begun);
+      else labels.push({ left, ids: begun });
     }
+    if (!this.options.first) return;
+    labels.forEach(({ left, ids }, n) => {
+      const next = labels[n + 1]?.left;
+      const text = shorten(ids.join(", "), Math.max(9, Math.floor(((next ?? right) - left) / 6.2)));
+      const at = Math.min(left, surface.width - surface.widthOf(text) - 2);
+      surface.text(text, at, top - 7, { colour: colours.down });
+    });
   }
 
   /** The pen lifts where there is no value. */

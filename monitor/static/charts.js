@@ -40,7 +40,7 @@ function draw(charts, state) {
     ({ start, end }) => start <= history.scan.at(-1) && (end ?? Infinity) >= span[0],
   );
   const at = hovered === null || cursor === null ? "" : `, scan ${count(cursor)}`;
-  setText($("charts-of"), `${view.radar ?? "whole network"}${at}`);
+  setText($("charts-of"), `${view.radar ?? "network"}${at}`);
   $("yardstick-key").hidden = history.yardstick.every((cost) => cost === null);
   $("fault-key").hidden = !shaded.length;
   for (const [name, chart] of charts) {

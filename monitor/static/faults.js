@@ -76,10 +76,10 @@ function describe(fault) {
     length && `in runs of ${length}`,
     seconds == null ? null : `${seconds}${jitter ? ` ± ${jitter}` : ""} s`,
     bytes_per_second && `${bytes(bytes_per_second)}/s`,
-    from || to ? `${from ?? "all"} ${both_ways ? "↔" : "→"} ${to ?? "all"}` : "on every link",
+    from || to ? `${from ?? "all"} ${both_ways ? "↔" : "→"} ${to ?? "all"}` : "every link",
   ]
     .filter(Boolean)
-    .join(" ");
+    .join(", ");
 }
 
 export function startFaults() {

@@ -5,7 +5,7 @@ const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
 export const count = (value) => whole.format(value);
-export const compact = (value) => brief.format(value).replace("K", "k");
+export const compact = (value) => brief.format(value).replace("K", "k").replace("B", "G");
 export const percent = (share) => `${+(100 * share).toPrecision(3)}%`;
 export const plural = (n, word) => `${count(n)} ${word}${n === 1 ? "" : "s"}`;
 

@@ -29,7 +29,7 @@ function findBends({ radars, links }) {
       const across = ((x - ax) * dy - (y - ay) * dx) / (dx * dx + dy * dy);
       return along > 0.01 && along < 0.99 && Math.abs(across) < 0.05;
     });
-    return blocked ? 0.3 * Math.sign(dx || dy) : 0;
+    return blocked ? 0.55 * Math.sign(dx || dy) : 0;
   };
   const place = new Map(links.map(({ from, to }, n) => [`${from}\n${to}`, n]));
   return links.flatMap((link, forth) => {
@@ -113,7 +113,7 @@ function thingAt({ offsetX, offsetY }) {
 function showChoices({ radars, targets }) {
   const named = (ids) => ids.map((id) => [id, id]);
   const ids = new Set([...targets.map(({ id }) => id), view.target].filter(Boolean));
-  const network = ["", "the surest radar"];
+  const network = ["", "surest radar"];
   setOptions($("pick-radar"), [network, ...named(radars.map(({ id }) => id))], view.radar ?? "");
   setOptions($("pick-target"), [["", "none"], ...named([...ids])], view.target ?? "");
 }

@@ -32,6 +32,9 @@ export function paintMap(surface, camera, arcs, magnification) {
   paintScale(surface, camera, step);
 }
 
+const inView = (camera, things) =>
+  things.filter(({ position }) => camera.sees(camera.toScreen(position), -40));
+
 const circle = (pen, [x, y], radius) => {
   pen.moveTo(x + radius, y);
   pen.arc(x, y, radius, 0, TURN);
@@ -131,7 +134,7 @@ function paintLinks(surface, arcs) {
     const halves = [[back, points.slice(0, middle + 1).reverse()], [forth, points.slice(middle)]];
     for (const [link, half] of halves) {
       const state = health(link);
-      const width = state === "good" ? 1.5 : 2;
+      const width = state !== "good" ? 2 : arcs.length > 3 * MANY_RADARS ? 1 : 1.5;
       surface.line(half, { stroke: colours[state], dash: DASHES[state], width, alpha: 0.9 });
     }
     if (halves.some(([link]) => health(link) === "down")) {
@@ -142,22 +145,26 @@ function paintLinks(surface, arcs) {
 }
 
 function paintTargets(surface, camera, { targets, tracks }, magnification) {
+  const shown = inView(camera, targets);
+  const crowded = shown.length > MANY_TARGETS;
   const ellipse = ({ position, covariance }, colour, fillAlpha) => {
     const [long, short, angle] = ellipseAxes(covariance);
     const pixels = (length) => Math.min(length * magnification * camera.scale, 5000);
     const [x, y] = camera.toScreen(position);
     const trace = (pen) => pen.ellipse(x, y, pixels(long), pixels(short), -angle, 0, TURN);
-    surface.shape(trace, { fill: pixels(long) < 150 && colour, fillAlpha, stroke: colour, alpha: 0.85 });
-    surface.shape((pen) => cross(pen, [x, y], 2), { stroke: colour });
+    const fill = !crowded && pixels(long) < 150 && colour;
+    surface.shape(trace, { fill, fillAlpha, stroke: colour, alpha: crowded ? 0.4 : 0.85 });
+    if (!crowded) surface.shape((pen) => cross(pen, [x, y], 2), { stroke: colour });
   };
   const colour = view.radar ? colourOf(view.radar) : colours.ink;
-  for (const { track } of targets) ellipse(track, colour, view.radar ? 0.16 : 0.07);
+  for (const { track } of shown) ellipse(track, colour, view.radar ? 0.16 : 0.07);
   if (!view.radar && tracks.length <= MANY_RADARS) {
     tracks.forEach((track, n) => ellipse(track, radarColour(n), 0));
   }
-  for (const { id, position } of targets) {
+  for (const { id, position } of shown) {
     const at = camera.toScreen(position);
-    surface.shape((pen) => circle(pen, at, 2.2), { fill: colours.ink });
+    if (crowded) surface.box(at[0] - 1, at[1] - 1, 2, 2, colours.ink);
+    else surface.shape((pen) => circle(pen, at, 2.2), { fill: colours.ink });
     if (id !== view.target) continue;
     surface.shape((pen) => circle(pen, at, 7), { stroke: colours.accent, width: 2 });
   }
@@ -187,7 +194,7 @@ function paintNames(surface, camera, { radars, targets }) {
   const write = (text, x, y, style) => {
     const width = surface.widthOf(text) * (style.bold ? 1.2 : 1);
     const left = style.align === "center" ? x - width / 2 : x;
-    const covers = ([a, b, row]) => left < b && left + width > a && Math.abs(y - row) < 12;
+    const covers = ([a, b, row]) => left < b + 3 && left + width + 3 > a && Math.abs(y - row) < 12;
     if (!camera.sees([x, y]) || taken.some(covers)) return;
     taken.push([left, left + width, y]);
     surface.text(text, x, y, { halo: colours.ground, ...style });
@@ -199,12 +206,14 @@ function paintNames(surface, camera, { radars, targets }) {
   const picked = targets.find(({ id }) => id === view.target);
   if (picked) nameTarget(picked, { colour: colours.ink, bold: true });
   const few = radars.length <= MANY_RADARS;
+  const crowded = inView(camera, radars).length > 2 * MANY_RADARS;
   for (const { id, position, alive, status } of radars) {
+    if (crowded && alive && id !== view.radar) continue;
     const [x, y] = camera.toScreen(position);
     const style = { colour: alive ? colours.ink : colours.down, bold: few, align: "center" };
     write(shorten(id, 14) + (alive ? "" : ` (${status})`), x, y + (few ? 21 : 14), style);
   }
-  const inView = targets.filter(({ position }) => camera.sees(camera.toScreen(position)));
-  if (inView.length > Math.min(MANY_TARGETS, (surface.width * surface.height) / 7000)) return;
-  for (const target of inView) if (target !== picked) nameTarget(target, {});
+  const shown = inView(camera, targets);
+  if (shown.length > Math.min(MANY_TARGETS, (surface.width * surface.height) / 7000)) return;
+  for (const target of shown) if (target !== picked) nameTarget(target, {});
 }

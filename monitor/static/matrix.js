@@ -1,7 +1,7 @@
 // The game's allocation: a row for each radar, a column for each target, and beams in the cells.
 
 import { $, tip } from "./dom.js";
-import { plural, shorten } from "./format.js";
+import { plural, roundStep, shorten } from "./format.js";
 import { onDraw, toggle, view } from "./store.js";
 import { Surface } from "./surface.js";
 import { colours, radarColour } from "./theme.js";
@@ -21,7 +21,7 @@ function layOut(surface, { radars, targets }) {
   const widest = (things) =>
     Math.max(14, ...things.slice(0, 100).map(({ id }) => surface.widthOf(shorten(id, 10))));
   const left = PAD + widest(radars) + 8;
-  const width = Math.min((surface.width - left - PAD) / targets.length, 1.5 * BIGGEST_CELL);
+  const width = Math.min((surface.width - left - PAD) / targets.length, 2 * BIGGEST_CELL);
   const upright = widest(targets) + 3 < width;
   const top = upright ? 28 : widest(targets) + 14;
   // The last row holds the sums, and is tall enough to read however many radars there are.
@@ -30,16 +30,18 @@ function layOut(surface, { radars, targets }) {
   return { left, top, width, height, upright };
 }
 
+const labelEvery = (cell) => (cell >= LINE ? 1 : roundStep((1.5 * LINE) / cell));
+
 function paintLabels(surface, { radars, targets }) {
   const { left, top, width, height, upright } = grid;
   const style = (picked) => ({ colour: picked ? colours.accent : colours.muted });
   radars.forEach(({ id, alive }, row) => {
-    if (row % Math.ceil(LINE / height)) return;
+    if (row % labelEvery(height)) return;
     const own = alive ? style(id === view.radar) : { colour: colours.down };
     surface.text(shorten(id, 10), left - 8, top + (row + 0.5) * height, { ...own, align: "right" });
   });
   targets.forEach(({ id }, column) => {
-    if (column % Math.ceil(LINE / width)) return;
+    if (column % labelEvery(width)) return;
     const how = { ...style(id === view.target), upright, align: upright ? "center" : "left" };
     surface.text(shorten(id, 10), left + (column + 0.5) * width, top - (upright ? 10 : 5), how);
   });
