@@ -19,7 +19,7 @@ from radarnet.monitor.result import effective_warmup
 from radarnet.node.selectors.situation import Situation
 from radarnet.runs import prepare
 from radarnet.simulation import Simulation, game_of
-from radarnet.studies import correlated, learning
+from radarnet.studies import learning
 from radarnet.studies.assumptions import Assumptions, assumptions_of
 from radarnet.studies.learning import Regret
 from radarnet.studies.monte_carlo import require_count
@@ -94,6 +94,7 @@ def analyze(
         raise InputError(f"{chosen.name} ends at scan {chosen.scans}, so it has no scan {scan}")
     game, situations = _game_at(chosen, scan)
     form = NormalForm.of(game)
+    from radarnet.studies import correlated  # only now, as SciPy's import would delay a refusal
 
     def profile(number: int) -> Profile:
         rows = zip(situations.items(), form.profile(number), strict=True)
@@ -113,10 +114,10 @@ def analyze(
         notes.append("The radars differ in view or utility, so Propositions 1 and 2 do not apply.")
     if any(fault.in_force(scan) for fault in chosen.faults):
         notes.append("A fault is in force. The game omits crashed radars, and has perfect links.")
+    highest = lowest = None
     try:
         highest, lowest = map(mixture, correlated.extremes(form))
     except RadarnetError as error:
-        highest = lowest = None
         notes.append(f"No correlated equilibria are given: {error}.")
     return Analysis(
         scenario=chosen.name,

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from radarnet.studies import intervals
-from radarnet.studies.intervals import Estimate
 
 # Each run's mean cost, by setting and by the strategy's letter.
 Costs = Mapping[tuple[str, str], Sequence[float]]
@@ -32,6 +31,14 @@ ALIKE = Rule("within 0.90 to 1.10", 0.90, 1.10)
 GREATER = Rule("above 0", 0, math.inf)
 
 
+@dataclass(frozen=True)
+class Measure:
+    what: str
+    value: float
+    low: float | None  # of the 95% interval; None if the runs are too few to bound it
+    high: float | None
+
+
 class Ratio(NamedTuple):
     """One strategy's mean cost over another's in a setting, less the same in another, if given."""
 
@@ -45,15 +52,15 @@ class Ratio(NamedTuple):
         text = f"{self.top}/{self.bottom} on {self.setting}"
         return f"{text} − on {self.less}" if self.less else text
 
-    def estimate(self, costs: Costs) -> Estimate:
-        terms = intervals.ratio_terms(
-            costs[self.setting, self.top], costs[self.setting, self.bottom]
-        )
+    def measure(self, costs: Costs) -> Measure:
+        pair = costs[self.setting, self.top], costs[self.setting, self.bottom]
+        value, bounds = intervals.ratio(*pair).value, intervals.ratio_bounds(*pair)
         if self.less:
-            terms -= intervals.ratio_terms(
-                costs[self.less, self.top], costs[self.less, self.bottom]
-            )
-        return intervals.mean(terms)
+            other = intervals.ratio_terms(costs[self.less, self.top], costs[self.less, self.bottom])
+            difference = intervals.mean(intervals.ratio_terms(*pair) - other)
+            value, bounds = difference.value, (difference.low, difference.high)
+        low, high = (bound if math.isfinite(bound) else None for bound in bounds)
+        return Measure(self.words, value, low, high)
 
 
 class Claim(NamedTuple):
@@ -137,13 +144,6 @@ CLAIMS = (
 
 
 @dataclass(frozen=True)
-class Measure:
-    what: str
-    value: float
-    ci95: float | None
-
-
-@dataclass(frozen=True)
 class Verdict:
     claim: str
     rule: str
@@ -158,8 +158,9 @@ class Verdict:
 
 
 def judge(claim: Claim, costs: Costs) -> Verdict:
-    rule, found = claim.rule, {ratio.words: ratio.estimate(costs) for ratio in claim.ratios}
-    held = all(rule.low < each.low and each.high < rule.high for each in found.values())
-    refuted = any(each.high <= rule.low or rule.high <= each.low for each in found.values())
-    measures = [Measure(what, *estimate) for what, estimate in found.items()]
+    rule, measures = claim.rule, [ratio.measure(costs) for ratio in claim.ratios]
+    bounds = [(m.low, m.high) for m in measures if m.low is not None and m.high is not None]
+    inside = sum(rule.low < low and high < rule.high for low, high in bounds)
+    refuted = any(high <= rule.low or rule.high <= low for low, high in bounds)
+    held = inside == len(measures)
     return Verdict(claim.text, rule.words, measures, held, held or refuted)

@@ -47,17 +47,13 @@ def cost_by_scan(comparison: Comparison) -> Figure:
         axes = figure.add_subplot(rows, columns, n + 1)
         curves = [(panels[title][label], nth_look(k)) for k, label in enumerate(labels)]
         lines = drawing.draw_cost(axes, curves)
+        drawing.scale_cost(axes, results)  # one scale for all, to compare panels by eye
         ends = {result.recovery.fault_end for result, _ in curves if result.recovery}
         for end in ends:
             axes.axvline(end, color="#888888", linewidth=0.7, linestyle=":")
         axes.set_title(short(title, 100 // columns))
         axes.set_xlabel("Scan" if n + columns >= len(titles) else "")
         axes.set_ylabel(COST_LABEL if n % columns == 0 else "")
-    # One scale for all, so that panels can be compared by eye.
-    low, high = zip(*(axes.get_ylim() for axes in figure.axes), strict=True)
-    for axes in figure.axes:
-        drawing.log_scale_if_wide(axes.yaxis, [min(low), max(high)])
-        axes.set_ylim(min(low), max(high))
     _title(figure, comparison, len(titles) < len(panels) or len(labels) < len(panels[titles[0]]))
     drawing.legend_below(figure, lines, labels)
     return figure
@@ -122,7 +118,10 @@ def _along_sweep(comparison: Comparison) -> Figure:
             handles.append(axes.errorbar(x, *_columns(lines[label], measure), **look)[0])
         values = _columns(results, measure)[0]
         drawing.log_scale_if_wide(axes.yaxis, values[np.isfinite(values)].tolist())
-        if not numbers:
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))
+        if numbers and len(numbers) <= 5:
+            axes.set_xticks(numbers, [f"{number:g}" for number in numbers])
+        elif not numbers:
             names = [short(tick, 24) for tick in place]
             slant: dict[str, Any] = {"rotation": 30, "ha": "right"}
             axes.set_xticks(range(len(names)), names, **(slant if len("".join(names)) > 20 else {}))

@@ -56,4 +56,5 @@ def _minimise(objective: Floats, incentives: sparse.csr_array) -> Floats:
     if not found.success:
         raise RadarnetError(f"the linear programme was not solved: {found.message}")
     chances: Floats = np.maximum(found.x, 0)
-    return chances / chances.sum()
+    chances /= chances.sum()
+    return chances

@@ -86,21 +86,24 @@ def draw_cost(axes: Axes, curves: Sequence[tuple[VariantResult, Look]]) -> list[
         cost, scans = np.array(result.cost), np.arange(1, len(result.cost) + 1)
         marker = look.marker if len(cost) == 1 else ""
         lines += axes.plot(scans, cost, color=look.colour, linestyle=look.dash, marker=marker)
-    log_scale_if_wide(axes.yaxis, [cost for result, _ in curves for cost in result.cost])
-    axes.set_ylim(axes.get_ylim())  # the bands of a few runs would swamp the lines
-    for result, look in curves:
         if result.cost_ci95:
-            cost, half = np.array(result.cost), np.array(result.cost_ci95)
-            scans = np.arange(1, len(cost) + 1)
+            half = np.array(result.cost_ci95)
             axes.fill_between(scans, cost - half, cost + half, color=look.colour, alpha=0.15, lw=0)
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     axes.set_xlim(0, max(len(result.cost) for result, _ in curves))
     return lines
 
 
+def scale_cost(axes: Axes, results: Iterable[VariantResult]) -> None:
+    """To the scans after the warm-up: the first ones would squeeze all differences out of sight."""
+    settled = [cost for result in results for cost in result.cost[result.warmup :]]
+    axes.set_ylim(0.85 * min(settled), 1.4 * max(settled) or 1)
+    log_scale_if_wide(axes.yaxis, settled)
+
+
 def log_scale_if_wide(axis: Axis, values: Sequence[float]) -> None:
-    if values and min(values) > 0 and (span := max(values) / min(values)) > 8:
-        axis.axes.set(**{f"{'x' if axis is axis.axes.xaxis else 'y'}scale": "log"})
+    if values and min(values) > 0 and (span := max(values) / min(values)) > 5:
+        (axis.axes.set_xscale if axis is axis.axes.xaxis else axis.axes.set_yscale)("log")
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if span < 300 else (1,)))
         axis.set_minor_formatter(NullFormatter())
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))

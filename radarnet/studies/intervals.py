@@ -55,3 +55,21 @@ def ratio_terms(top: Sequence[float], bottom: Sequence[float]) -> Floats:
 
 def ratio(top: Sequence[float], bottom: Sequence[float]) -> Estimate:
     return Estimate(float(np.mean(top) / np.mean(bottom)), mean(ratio_terms(top, bottom)).ci95)
+
+
+def ratio_bounds(top: Sequence[float], bottom: Sequence[float]) -> tuple[float, float]:
+    """Fieller's interval: every r for which the mean of top − r · bottom may be 0.
+
+    Unlike the delta method's, it stays true when `bottom` is itself poorly known, and has no
+    bounds when that may be 0.
+    """
+    runs, a, b = len(top), float(np.mean(top)), float(np.mean(bottom))
+    if runs < 2:
+        return -math.inf, math.inf
+    # About the quotient, so that a tight pairing is not lost to rounding.
+    rest = np.asarray(top) - a / b * np.asarray(bottom)
+    (rr, rb), (_, bb) = np.cov(rest, bottom) * stdtrit(runs - 1, 0.975) ** 2 / runs
+    if (known := b * b - bb) <= 0:
+        return -math.inf, math.inf
+    root = math.sqrt(rb * rb + known * rr)
+    return float(a / b - (rb + root) / known), float(a / b - (rb - root) / known)

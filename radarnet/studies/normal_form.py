@@ -67,7 +67,8 @@ class NormalForm:
 
     def by_own_strategy(self, radar: int) -> Floats:
         """Its utilities as (profiles of the radars before it, S, profiles of those after it)."""
-        return self.utilities[radar].reshape(-1, self.sizes[radar], self.strides[radar])
+        grouped: Floats = self.utilities[radar].reshape(-1, self.sizes[radar], self.strides[radar])
+        return grouped
 
     def deviations(self, radar: int, profiles: Ints) -> Floats:
         """What it would gain in each of these profiles by each of its strategies, (P′, S)."""

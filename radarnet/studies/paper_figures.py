@@ -22,21 +22,25 @@ _LOOKS = {
     "team": Look("#0072B2", "-", "o"),
 }
 _SUMMED_UP = ("c", "d", "g", "team")
+_CLOSE_UP = 2.0  # the highest ratio shown
 
 
 def experiment(found: Reproduction, name: str) -> Figure:
     letters = [*EXPERIMENTS[name].drawn, "team", "h"]
-    figure = Figure((WIDTH, 3.3))
-    axes = figure.add_subplot()
     results = found.experiments[name]
-    lines = drawing.draw_cost(axes, [(results[letter], _LOOKS[letter]) for letter in letters])
-    # The first scans, with the cues' wide errors, would squeeze the differences out of sight.
-    settled = [cost for k in letters for cost in results[k].cost[results[k].warmup // 2 :]]
-    axes.set_yscale("linear")
-    drawing.log_scale_if_wide(axes.yaxis, settled)
-    axes.set_ylim(0.85 * min(settled), 1.2 * max(settled))
-    title = f"{name}: {EXPERIMENTS[name].about} ({runs_text(found.runs)})"
-    axes.set(xlabel="Scan", ylabel=COST_LABEL, title=title)
+    figure = Figure((WIDTH, 2.9))
+    absolute, relative = figure.subplots(1, 2, sharex=True)
+    lines = drawing.draw_cost(absolute, [(results[letter], _LOOKS[letter]) for letter in letters])
+    drawing.scale_cost(absolute, [results[letter] for letter in letters])
+    absolute.set(xlabel="Scan", ylabel=COST_LABEL)
+    # A closer look, since the weakest strategies leave the others in a heap.
+    for letter in letters:
+        if (results[letter].cost_ratio or 1) < _CLOSE_UP:
+            ratio, look = np.divide(results[letter].cost, results["h"].cost), _LOOKS[letter]
+            relative.plot(np.arange(len(ratio)) + 1, ratio, color=look.colour, ls=look.dash)
+    relative.set_ylim(0.95, min(relative.get_ylim()[1], _CLOSE_UP))
+    relative.set(xlabel="Scan", ylabel="Ratio to (h), close up")
+    figure.suptitle(f"{name}: {EXPERIMENTS[name].about} ({runs_text(found.runs)})", fontsize=9.5)
     drawing.legend_below(figure, lines, [name_of(letter) for letter in letters])
     return figure
 
@@ -53,7 +57,7 @@ def noise_spread(found: Reproduction) -> Figure:
             (relative, [(r.cost_ratio, r.cost_ratio_ci95 or 0) for r in results]),
         ):
             bars = axes.errorbar(
-                spreads, *np.transpose(pairs), color=colour, ls=dash, marker=marker
+                spreads, *np.array(pairs, float).T, color=colour, ls=dash, marker=marker
             )
             handles[name_of(letter)] = bars[0]
     drawing.log_scale_if_wide(absolute.yaxis, [])

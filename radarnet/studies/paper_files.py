@@ -4,6 +4,7 @@ import json
 from functools import partial
 
 from radarnet.studies import drawing, paper_figures, report, tidy
+from radarnet.studies.claims import Measure
 from radarnet.studies.experiments import (
     EXPERIMENTS,
     SPREAD_SCENARIO,
@@ -42,7 +43,7 @@ def tables(found: Reproduction) -> list[Table]:
         (
             str(number),
             verdict.claim,
-            "\n".join(f"{m.what}: {_figure(m.value, m.ci95)}" for m in verdict.measures),
+            "\n".join(map(_measure, verdict.measures)),
             verdict.rule,
             verdict.words,
         )
@@ -63,9 +64,9 @@ def tables(found: Reproduction) -> list[Table]:
 
 def notes(found: Reproduction) -> list[str]:
     said = [
-        "± is half a 95% interval, from runs paired by seed. d/c is the mean cost of (d) over (c).",
-        "A claim held if every interval lies wholly where its rule asks. It is undecided if none "
-        "lies wholly outside. The margins are ours; the paper gives none.",
+        "Intervals are 95%, from runs paired by seed. d/c is the mean cost of (d) over (c).",
+        "A claim held if every interval lies wholly where its rule asks. If not, it is undecided "
+        "unless one lies wholly outside. The margins are ours; the paper gives none.",
         "The paper does not give its range factors, views, links or interests, so the scenarios "
         "are draws that fit its description. A verdict is about these draws.",
     ]
@@ -101,5 +102,6 @@ def _ratio(result: VariantResult) -> str:
     return with_interval(result.cost_ratio, result.cost_ratio_ci95)
 
 
-def _figure(value: float, ci95: float | None) -> str:
-    return f"{value:.3f}" + ("" if ci95 is None else f" ± {ci95:.3f}")
+def _measure(measure: Measure) -> str:
+    bounds = "unbounded" if measure.low is None else f"{measure.low:.3f} to {measure.high:.3f}"
+    return f"{measure.what}: {measure.value:.3f} ({bounds})"

@@ -51,6 +51,7 @@ class Processes:
             process.stdin.flush()
             reply = pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
+            process.kill()
             code = process.wait()
             how = f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
             raise NetworkError(

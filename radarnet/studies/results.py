@@ -116,7 +116,18 @@ def summarise(
     rmse = intervals.root_mean_square(errors) if errors else unknown
     consistency = intervals.mean(nees) if nees else unknown
     return VariantResult(
-        *(variant.selector, variant.values, *cost, *ratio, *rmse, *consistency, *sent),
+        selector=variant.selector,
+        values=variant.values,
+        mean_cost=cost.value,
+        ci95=cost.ci95,
+        cost_ratio=ratio[0],
+        cost_ratio_ci95=ratio[1],
+        position_rmse=rmse[0],
+        position_rmse_ci95=rmse[1],
+        nees=consistency[0],
+        nees_ci95=consistency[1],
+        bytes_per_scan=sent.value,
+        bytes_per_scan_ci95=sent.ci95,
         recovery=_recovery(end, scans) if end else None,
         sharing=variant.scenario.sharing,
         warmup=effective_warmup(variant.scenario),

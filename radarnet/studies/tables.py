@@ -67,6 +67,8 @@ def notes(comparison: Comparison) -> list[str]:
     said = ["± is half a 95% interval (Student's t over the runs)."]
     if comparison.runs == 1:
         said = ["One run gives no interval, so a difference here may be chance."]
+    warmups = " or ".join(map(str, sorted({result.warmup for result in results})))
+    said.append(f"Scans of warm-up left out of cost, RMSE and NEES: {warmups}.")
     if len(results) > 1:
         said.append(f"Cost ratio: to {comparison.baseline}, with runs paired by seed.")
     if any(result.recovery for result in results):
