@@ -5,6 +5,7 @@ server says something twice a second, and a client that hears nothing builds its
 """
 
 import ipaddress
+import math
 import socket
 import threading
 import time
@@ -20,6 +21,7 @@ from radarnet.common.messages import Idle
 
 HEARTBEAT_S = 0.5
 SILENCE_S = 2.5
+LOOK_AGAIN_S = 5.0  # a name may move while another service answers at its old address
 
 # A radar's topics. One byte each, so that none is the beginning of another.
 TO_NEIGHBOURS = b"L"
@@ -109,6 +111,8 @@ class Client:
         self._retry_at = 0.0
         self._lookup: threading.Thread | None = None
         self._found: str | None = None
+        self._host: str | None = None  # that the socket leads to
+        self._look_again_at = math.inf
         hub.chores.append(self._mend)
         self._mend(time.monotonic())
 
@@ -128,24 +132,29 @@ class Client:
         self._on_frame(frame[len(self._topic) :])
 
     def _mend(self, now: float) -> None:
-        if self._lookup is None and now >= self._retry_at and self.is_silent():
+        is_due = now >= self._retry_at and (self.is_silent() or now >= self._look_again_at)
+        if self._lookup is None and is_due:
             try:
                 self._found = str(ipaddress.ip_address(self._address.host))
             except ValueError:
                 # In a thread of ours: a slow lookup inside libzmq stalls all of its sockets.
                 self._lookup = threading.Thread(target=self._look_up, daemon=True)
                 self._lookup.start()
+                self._look_again_at = now + LOOK_AGAIN_S
         if self._lookup is not None and not self._lookup.is_alive():
             self._lookup, self._retry_at = None, now + HEARTBEAT_S
         if self._lookup is None and (found := self._found):
-            self._found, self._retry_at = None, now + SILENCE_S
-            if self.is_silent():
+            self._found = None
+            if self.is_silent() or found != self._host:
+                self._host, self._retry_at = found, now + SILENCE_S
                 self._connect(found)
 
     def _look_up(self) -> None:
         with suppress(OSError, UnicodeError):
             answers = socket.getaddrinfo(*self._address, type=socket.SOCK_STREAM)
-            self._found = str(min(answers, key=lambda answer: answer[0] != socket.AF_INET)[4][0])
+            hosts = [str(answer[4][0]) for answer in answers]
+            kept = None if self.is_silent() else self._host  # a name may have several addresses
+            self._found = min(hosts, key=lambda host: (host != kept, ":" in host))
 
     def _connect(self, host: str) -> None:
         if self._socket is not None:
