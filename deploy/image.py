@@ -8,7 +8,7 @@ import json
 import logging
 import re
 import shutil
-from importlib import metadata, resources
+from importlib import metadata
 from pathlib import Path
 
 from radarnet.common.scenario.files import as_yaml, move_files, named_files
@@ -53,7 +53,7 @@ log = logging.getLogger(__name__)
 
 def write_context(scenario: Scenario, folder: Path) -> tuple[Image, Image | None]:
     """Fill an empty folder. Gives the image of every service, and the truth server's if other."""
-    package = Path(str(resources.files("radarnet")))
+    package = Path(__file__).parent.parent
     for file in visible_files(package):
         _copy(file, folder / "package/radarnet" / file.relative_to(package))
     dependencies = [line for line in metadata.requires("radarnet") or () if "extra ==" not in line]
