@@ -11,7 +11,9 @@ Pair = tuple[float, float]
 
 
 class Answer(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        use_attribute_docstrings=True, json_schema_mode_override="serialization"
+    )
 
 
 class Refusal(Answer):

@@ -9,7 +9,6 @@ from typing import Any, Literal, NamedTuple
 from radarnet.common.arrays import Floats
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.faults import Fault
-from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring import Score, mean, root_mean
 
@@ -151,7 +150,10 @@ class Framer:
                 )
 
     def _mark_links(self, faults: tuple[Fault, ...]) -> None:
-        self._faults, self._fault_data = faults, [as_data(fault) for fault in faults]
+        self._faults = faults
+        self._fault_data = [
+            fault.model_dump(mode="json", by_alias=True, exclude_defaults=True) for fault in faults
+        ]
         for ends, link in self.links.items():
             ids = tuple(str(fault.id) for fault in faults if fault.touches(*ends))
             self.links[ends] = link._replace(faults=ids)

@@ -33,6 +33,8 @@ def follow(scenario: Scenario) -> None:
         first_told = truth.scan + 1
         if request["scan"] - truth.scan > MAX_SCANS_BEHIND:
             first_told, truth.scan = request["scan"], request["scan"] - SETTLING_SCANS
+            for radar in simulation.radars.values():
+                radar.wants_cues = True
         while truth.scan < request["scan"]:
             score = simulation.step()
             if score.scan >= first_told:

@@ -1,0 +1,224 @@
+import signal
+import subprocess
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+import yaml
+from playwright.sync_api import expect, sync_playwright
+from support import COMMAND, Monitor, live, skip_outside_ci, wait_for
+
+CHROMIUM = "/usr/bin/chromium"
+MARKUP = "<img src=x onerror=alert(1)>"
+# Pixels of a canvas that are redder than they are blue, as only a fault's shade is in a chart.
+REDDISH = """canvas => {
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    return data.filter((red, n) => n % 4 === 0 && red > 235 && red > data[n + 2] + 5).length;
+}"""
+PICTURE = "canvas => canvas.toDataURL()"
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not Path(CHROMIUM).exists():
+        skip_outside_ci("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture(scope="module")
+def network(hostile):
+    with live(hostile) as running:
+        wait_for(lambda: all(running.alive().values()), "every radar")
+        yield running
+
+
+@contextmanager
+def visit(browser, link, width=1440, tolerate=None):
+    """A page that must log no error, open no alert, and ask nothing of any other server."""
+    origin, troubles = "/".join(link.split("/")[:3]) + "/", []
+
+    def on_console(message):
+        if message.type == "error" and not (tolerate and tolerate in message.text):
+            troubles.append(message.text)
+
+    def on_request(request):
+        if not request.url.startswith((origin, "data:")):
+            troubles.append(request.url)
+
+    with browser.new_context(viewport={"width": width, "height": 900}) as context:
+        page = context.new_page()
+        page.set_default_timeout(60_000)
+        page.on("console", on_console)
+        page.on("request", on_request)
+        page.on("pageerror", lambda error: troubles.append(error))
+        page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+        page.goto(link)
+        yield page
+    assert not troubles
+
+
+@pytest.fixture
+def page(browser, network):
+    with visit(browser, network.link) as page:
+        expect(page.locator("#status")).to_have_text("Live")
+        yield page
+    network.request("DELETE", "/api/v1/faults")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def cells(page, table, row=0):
+    return page.locator(f"#{table} tbody tr").nth(row).locator("td")
+
+
+def test_the_page_fills_with_live_data_and_ids_stay_text(page):
+    expect(page.locator("#name")).to_have_text("<script>alert(2)</script>")
+    expect(cells(page, "radars", 2).first).to_have_text(MARKUP)
+    expect(cells(page, "targets").first).to_have_text("=1+1")
+    expect(page.locator("#links tbody tr")).to_have_count(6)
+    expect(page.locator("#scan")).not_to_have_text(page.inner_text("#scan"))
+    for name in ("map", "matrix", "cost-chart", "rmse-chart", "nees-chart"):
+        canvas = page.locator(f"#{name}")
+        before = canvas.evaluate(PICTURE)
+        wait_for(lambda c=canvas, b=before: c.evaluate(PICTURE) != b, f"{name} to move")
+    expect(page.locator("#yardstick-key")).to_be_visible()
+    assert page.locator("main img").count() == 0
+    assert "token" not in page.url
+
+
+def test_cutting_a_link_on_the_map_shows_in_the_counters_and_the_chart(page):
+    chart, lost = page.locator("#rmse-chart"), cells(page, "links").nth(4)
+    shaded, lost_before = chart.evaluate(REDDISH), lost.inner_text()
+    box = page.locator("#map").bounding_box()
+    for y in range(int(box["y"] + box["height"]), int(box["y"]), -6):  # up to the lowest link
+        page.mouse.move(box["x"] + box["width"] / 2, y)
+        if "Click to cut it" in page.text_content("#tip"):
+            break
+    page.mouse.click(box["x"] + box["width"] / 2, y)
+    expect(cells(page, "faults").nth(1)).to_have_text("r1 ↔ r2")
+    expect(cells(page, "links").nth(2)).to_have_text("down")
+    expect(lost).not_to_have_text(lost_before)
+    wait_for(lambda: chart.evaluate(REDDISH) > shaded + 500, "the chart's shade")
+    button(page, "Restore r1 to r2").press("Enter")
+    expect(page.locator("#faults .empty")).to_be_visible()
+
+
+def test_a_refused_fault_keeps_its_form_open_with_the_cause(browser, network):
+    with visit(browser, network.link, tolerate="422") as page:
+        expect(page.locator("#status")).to_have_text("Live")
+        button(page, "Add fault").click()
+        page.get_by_label("Share of messages").fill("200%")
+        button(page, "Add").click()
+        expect(page.locator("#fault-dialog .error")).to_contain_text("rate: should be less")
+
+
+def test_every_kind_of_fault_can_be_added_and_saved(page):
+    kinds = page.locator("#fault-kind option").all_text_contents()
+    for kind in reversed(kinds):
+        button(page, "Add fault").click()
+        page.select_option("#fault-kind", kind)
+        if kind == "partition":
+            page.get_by_label("Radars apart").select_option(MARKUP)
+        button(page, "Add").click()
+        expect(page.locator("#fault-dialog")).to_be_hidden()
+    expect(page.locator("#faults .pager")).to_contain_text("of 9")
+    with page.expect_download() as saved:
+        page.get_by_text("Save scenario").click()
+    faults = yaml.safe_load(saved.value.path().read_text())["faults"]
+    assert {fault["kind"] for fault in faults} == set(kinds)
+    button(page, "Remove crash-1").click()
+    expect(page.locator("#faults .pager")).to_contain_text("of 8")
+    button(page, "Clear all").click()
+    expect(page.locator("#faults .empty")).to_be_visible()
+
+
+def test_a_radar_and_a_target_can_be_picked(page):
+    page.select_option("#pick-radar", MARKUP)
+    expect(page.locator("#charts-of")).to_have_text(MARKUP)
+    expect(page.locator("#links tbody tr")).to_have_count(4)
+    button(page, "=1+1").press("Enter")
+    expect(page.locator("#looks tbody tr")).to_have_count(3)
+
+
+def test_a_radars_selector_and_interests_can_be_changed(page):
+    button(page, "Change r2").click()
+    page.select_option("#radar-selector", "team")
+    page.select_option("#radar-interest", "weights")
+    page.locator("#weights").get_by_label("__proto__").fill("7")
+    button(page, "Apply").click()
+    expect(cells(page, "radars", 1).nth(2)).to_have_text("team")
+    page.select_option("#pick-target", "__proto__")
+    expect(cells(page, "looks", 1).nth(2)).to_have_text("7")
+
+
+def test_the_clock_and_the_map_answer_to_the_keyboard(page, network):
+    button(page, "Step").press("Enter")
+    expect(page.locator("#status")).to_have_text("Paused")
+    page.get_by_label("Speed").press("ArrowDown")
+    wait_for(lambda: network.state()["clock"]["speed"] == 2, "the new speed")
+    canvas = page.locator("#map")
+    for key in ("+", "ArrowLeft", "0"):
+        before = canvas.evaluate(PICTURE)
+        canvas.press(key)
+        wait_for(lambda b=before: canvas.evaluate(PICTURE) != b, f"the map to obey {key}")
+    page.get_by_label("Speed").select_option("1")
+    button(page, "Resume").press("Enter")
+    expect(page.locator("#status")).to_have_text("Live")
+
+
+def test_a_phone_without_the_token_is_asked_for_it(browser, network):
+    with visit(browser, network.url, width=375, tolerate="401") as page:
+        button(page, "Cut r2 to r1").click()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        page.fill("#token", "wrong")
+        page.keyboard.press("Enter")
+        expect(page.locator("#token-dialog .error")).to_contain_text("refused")
+        page.fill("#token", network.link)
+        page.keyboard.press("Enter")
+        button(page, "Restore r2 to r1").click()
+        expect(page.locator("#faults .empty")).to_be_visible()
+
+
+def test_the_api_docs_work_offline(browser, network):
+    with visit(browser, f"{network.url}/docs") as page:
+        page.get_by_text("Add Fault").click()
+        expect(page.get_by_text("Request body")).to_be_visible()
+        expect(page.locator(".errors-wrapper")).to_have_count(0)
+
+
+def test_the_page_says_who_is_silent_and_comes_back(browser, network):
+    with visit(browser, network.link, tolerate="net::ERR") as page:
+        expect(page.locator("#status")).to_have_text("Live")
+        for service, notice in (("truth", "truth server is silent"), ("monitor", "Reconnecting")):
+            process = network.process(service)
+            process.send_signal(signal.SIGSTOP)
+            expect(page.locator("#notices")).to_contain_text(notice)
+            process.kill()  # the launcher starts another
+            expect(page.locator("#status")).to_have_text("Live")
+            expect(page.locator("#scan")).not_to_have_text(page.inner_text("#scan"))
+
+
+def test_a_replay_scrubs_and_plays(browser, recorded):
+    path, result = recorded
+    command = [COMMAND, "replay", path, "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as replay:
+        try:
+            link = replay.stdout.readline().split()[1]
+            assert Monitor(link.rstrip("/")).request("DELETE", "/api/v1/faults").status_code == 405
+            with visit(browser, link) as page:
+                for scan, faults in ((30, 1), (5, 0), (55, 0)):
+                    page.fill("#slider", str(scan))
+                    expect(page.locator("#cost")).to_have_text(f"{result['cost'][scan - 1]:,.0f}")
+                    expect(page.locator("#faults tbody tr")).to_have_count(faults)
+                assert page.locator("#rmse-chart").evaluate(REDDISH) > 500
+                expect(button(page, "Add fault")).to_be_hidden()
+                button(page, "Play").click()
+                expect(page.locator("#scan")).to_have_text("60")
+        finally:
+            replay.terminate()
+    assert replay.returncode == 0

@@ -1,0 +1,153 @@
+import json
+import resource
+import subprocess
+import sys
+from contextlib import closing, contextmanager
+
+import httpx
+import psutil
+import pytest
+from support import COMMAND, TOKEN, Monitor, live, radarnet_json, wait_for
+
+from radarnet.common.scenario.files import as_data
+from radarnet.monitor.playback import Playback
+from radarnet.monitor.recording_thread import free_name
+from radarnet.monitor.yardstick import is_cheap
+from radarnet.network import local_network
+from radarnet.runs import prepare, run
+
+
+def monitor_alone(nobody):
+    radars = [f"--radar=r{n}={nobody}" for n in (1, 2, 3)]
+    return ["monitor", "three-radars", "--listen=127.0.0.1:0", f"--truth={nobody}", *radars]
+
+
+@contextmanager
+def started(*command):
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process, Monitor(process.stdout.readline().split()[1].partition("/#")[0])
+        finally:
+            process.kill()
+
+
+def test_a_monitor_alone_answers_and_stops_with_a_stream_open(nobody, tmp_path, monkeypatch):
+    monkeypatch.setenv("RADARNET_TOKEN", TOKEN)
+    arguments = [*monitor_alone(nobody), f"--record={tmp_path}"]
+    with started(COMMAND, "serve", *arguments) as (process, monitor):
+        state = monitor.state()
+        assert (state["scan"], state["clock"]["truth_alive"]) == (0, False)
+        assert monitor.alive() == {"r1": False, "r2": False, "r3": False}
+        assert monitor.request("GET", "/healthz").status_code == 200
+        assert monitor.request("POST", "/api/v1/faults", json={"kind": "cut"}).status_code == 503
+        with httpx.stream("GET", f"{monitor.url}/api/v1/stream", trust_env=False):
+            process.terminate()
+            assert process.wait(30) == 0
+    assert [path.suffix for path in tmp_path.iterdir()] == [".db"]
+
+
+def test_the_process_fails_when_its_feed_does(nobody):
+    code = (
+        "import sys, radarnet.monitor.feed as feed, radarnet.serve.main as serve;"
+        "feed.Feed.run = lambda *_: 1 / 0; sys.exit(serve.main(sys.argv[1:]))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", code, *monitor_alone(nobody)], capture_output=True, timeout=60
+    )
+    assert done.returncode == 1
+    assert b"scoring has failed" in done.stderr
+
+
+def test_a_recording_survives_its_writer_and_the_network_a_full_disk(tmp_path, capfd):
+    first, second = tmp_path / "run.db", tmp_path / "run-2.db"
+    with live("three-radars", "--record", first) as network:
+        network.wait_scans(8)
+        monitor = network.process("monitor")
+        [child] = wait_for(monitor.children, "the yardstick")
+        assert child.nice() == 19
+        seen = network.state()["scan"]
+        network.wait_scans(4)  # one second
+        monitor.kill()
+        with closing(Playback(first)) as playback:
+            assert seen <= playback.last == list(playback.frames())[-1].scan
+
+        def gone():
+            try:
+                return child.status() == psutil.STATUS_ZOMBIE
+            except psutil.NoSuchProcess:
+                return True
+
+        wait_for(gone, "the yardstick to end with the monitor")
+        wait_for(lambda: second.exists() and network.state()["scan"], "the monitor's return")
+        network.wait_scans(4)
+        network.process("monitor").rlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+        error = wait_for(lambda: network.state()["recording"]["error"], "the disk to fill")
+        network.wait_scans(2)
+    assert "run-2.db stopped after scan" in error and "disk full" in error
+    assert error in capfd.readouterr().err
+    with closing(Playback(second)) as playback:
+        assert list(playback.frames())
+
+
+def test_a_lockstep_run_records_what_the_in_process_run_does(recorded, tmp_path):
+    path, result = recorded
+    scenario, again = path.with_name("cut.json"), tmp_path / "again.db"
+    assert radarnet_json("run", scenario, "--network", "--record", again) == result
+    assert list(tmp_path.iterdir()) == [again]
+    with closing(Playback(path)) as ours, closing(Playback(again)) as theirs:
+        for table in ("scans", "arrays", "links", "faults"):
+            assert ours.query(f"SELECT * FROM {table}") == theirs.query(f"SELECT * FROM {table}")
+
+
+def test_a_finished_lockstep_run_serves_its_result():
+    scenario = prepare("three-radars", scans=5)
+    with local_network(scenario, lockstep=True, port=0) as (link, events):
+        result = next(event["result"] for event in events if "result" in event)
+        monitor = Monitor(link.partition("/#")[0])
+        assert monitor.request("GET", "/api/v1/result").json() == result
+
+
+@pytest.mark.parametrize("mode", [[], ["--network"]], ids=["in-process", "lockstep"])
+def test_a_run_that_could_not_be_recorded_fails(tmp_path, mode):
+    done = subprocess.run(
+        [COMMAND, "run", "three-radars", *mode, "--record", tmp_path / "run.db"],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000)),
+    )
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "disk full" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_taken_name_gets_the_next_number(tmp_path):
+    for name in ("run.db", "run-2.db"):
+        (tmp_path / name).touch()
+    assert free_name(tmp_path / "run.db") == tmp_path / "run-3.db"
+
+
+def test_the_yardstick_is_optimal_without_faults_and_follows_interests():
+    change = {"radar": "r1", "start": 8, "interest": {"t1": 5}}
+    requests = [
+        as_data(prepare("lossy-links")),
+        {"scan": 5, "changes": []},
+        {"scan": 12, "changes": [change | {"selector": "random"}]},
+        {"scan": 5000, "changes": []},
+    ]
+    done = subprocess.run(
+        [sys.executable, "-m", "radarnet.serve.yardstick"],
+        input="".join(json.dumps(request) + "\n" for request in requests),
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    answers = list(map(json.loads, done.stdout.splitlines()))
+    ideal = {"faults": [], "sharing": "direct", "changes": [change]}
+    expected = run("lossy-links", selector="optimal", scans=12, values=ideal).cost
+    assert [answer["scan"] for answer in answers] == [*range(1, 13), 5000]
+    assert [sum(answer["costs"]) for answer in answers[:12]] == pytest.approx(expected)
+
+
+def test_the_yardstick_runs_only_where_it_is_cheap():
+    assert is_cheap(prepare("airspace"), targets=12)
+    assert not is_cheap(prepare("airspace", values={"radars.*.beams": 10}), targets=12)
+    assert not is_cheap(prepare("airspace", values={"radars.*.beams": 1}), targets=5000)
