@@ -37,7 +37,6 @@ def assumptions_of(game: Game) -> Assumptions:
     # As each radar has it, (N, T, C). NaN where it cannot happen or the radar does not care.
     ignored = unseen | unheard[:, None] | (game.interest == 0)[:, :, None]
     gain = np.where(ignored, np.nan, unweighted)
-    rounding = TIE * 1e-3 * unweighted.max(axis=2, keepdims=True)
 
     # The least and most that the next beam gains at these counts, and the least that the last did.
     next_least, next_most, last_least = (np.full_like(gain, np.nan) for _ in range(3))
@@ -53,16 +52,14 @@ def assumptions_of(game: Game) -> Assumptions:
 
     least = _by_level(np.fmin, next_least, level)
     highest = _by_level(np.fmax, next_most, level)
-    case: Literal["a", "b"] | None = None
-    if not (highest - least > TIE * highest + rounding.max()).any():
-        case = "a"
-    elif targets_differ and not (least[:-1] <= highest[1:]).any():
-        case = "b"
+    any_beam = not np.isnan(least).all()
+    alike = any_beam and not (highest - least > TIE * highest).any()
+    in_levels = any_beam and targets_differ and not (least[:-1] <= highest[1:]).any()
     weighted = game.interest[:, :, None] * unweighted
     return Assumptions(
         assumption_1=not (next_least <= 0).any(),
         assumption_2=not (next_most >= last_least).any(),
-        case=case,
+        case="a" if alike else "b" if in_levels else None,
         common_interest=bool(game.visible.all() and np.allclose(weighted, weighted[0], TIE, 0)),
     )
 

@@ -6,6 +6,7 @@ in parallel, the numbers are the same, and a user's code does not stay loaded af
 
 import logging
 import os
+import re
 import shutil
 import tempfile
 import uuid
@@ -67,8 +68,10 @@ def _call(study: str, task: Task, scenario: Scenario) -> Any:
 def cluster_pool(address: str, scenarios: Sequence[Scenario]) -> Iterator[Pool]:
     study = _Study(_files_of(scenarios))
     with ExitStack() as stack:
-        # A client whose scheduler has gone tries again for this long before it gives up.
         stack.enter_context(config.set({"distributed.comm.timeouts.connect": CONNECT_TIMEOUT_S}))
+        dask_log = logging.getLogger("distributed.client")
+        dask_log.addFilter(_has_no_traceback)
+        stack.callback(dask_log.removeFilter, _has_no_traceback)
         client = stack.enter_context(_connect(address))
         try:
             client.register_plugin(study)
@@ -96,12 +99,18 @@ def cluster_pool(address: str, scenarios: Sequence[Scenario]) -> Iterator[Pool]:
 
 
 def _connect(address: str) -> Any:
+    # Checked first: a client given a malformed address hangs as it tries to close.
+    if not re.fullmatch(r"((tcp|tls)://)?[^/\s]+:\d{1,5}", address):
+        raise InputError(f"--scheduler: expected tcp://HOST:PORT, got {address!r}")
     try:
         return distributed.Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
-    except ValueError as error:
-        raise InputError(f"--scheduler {address}: {error}; expected tcp://HOST:PORT") from None
-    except (OSError, TypeError) as error:
+    except Exception as error:  # Dask has no one class for a failure to connect
         raise NetworkError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs a long one when its scheduler goes, which our error says in a line."""
+    return not record.exc_info
 
 
 def _withdraw(client: Any, study: str) -> None:

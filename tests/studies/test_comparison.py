@@ -111,6 +111,7 @@ def test_a_folder_gives_up_an_earlier_studys_files_but_no_others(tmp_path):
         ({"runs": 10**9}, "the limits are"),
         ({"workers": 0}, "workers must be"),
         ({"workers": 2, "scheduler": "tcp://127.0.0.1:1"}, "not both"),
+        ({"scheduler": "8786"}, "expected tcp://HOST:PORT"),
         ({"selectors": []}, "empty"),
         ({"selectors": "team,teem"}, "did you mean 'team'"),
         ({"selectors": "team,team"}, "twice"),
