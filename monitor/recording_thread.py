@@ -64,8 +64,7 @@ class RecordingThread:
                         self._jobs.get(timeout=0.05)(recorder)
         except RecordingError as error:
             self.error = str(error)
-            if not self._lockstep:
-                log.error("%s (the network runs on)", error)
+            log.error("%s (the network runs on)", error)
 
 
 def free_name(place: Path) -> Path:

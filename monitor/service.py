@@ -1,5 +1,6 @@
 """The monitor's process: the feed in one thread, and HTTP in the other."""
 
+import gc
 import logging
 import socket
 import threading
@@ -53,6 +54,7 @@ def serve_monitor(
             log.exception("scoring has failed")
         server.should_exit = True  # a page that still answered would pass for a healthy monitor
 
+    gc.freeze()  # what FastAPI has loaded would otherwise be walked in mid-scan, and at exit
     thread = threading.Thread(target=run_feed)
     thread.start()
     try:
@@ -105,10 +107,7 @@ class _Monitor:
             self.live.result = self._tally.result().to_dict()
             if self._recording and (error := self._recording.error):
                 # Whoever asked for a recording must not take the run for a success.
-                log.error("%s", error)
-                self._options.announce(
-                    {"error": "the run was not recorded", "kind": "RadarnetError"}
-                )
+                self._options.announce({"error": error, "kind": "RadarnetError"})
             else:
                 self._options.announce({"result": self.live.result})
 

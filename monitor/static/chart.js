@@ -34,7 +34,11 @@ function logAxis(values, pixels) {
 /** Runs of scans with the same number of faults in force, and the faults that begin each. */
 function faultRuns(faults, first, last) {
   const spans = faults
-    .map(({ id, start, end }) => ({ id, from: Math.max(start, first), to: Math.min(end ?? last, last) + 1 }))
+    .map(({ id, start, end }) => ({
+      id,
+      from: Math.max(start, first),
+      to: Math.min(end ?? last, last) + 1,
+    }))
     .filter(({ from, to }) => from < to);
   const edges = [...new Set(spans.flatMap(({ from, to }) => [from, to]))].sort((a, b) => a - b);
   return edges.slice(0, -1).map((edge, n) => ({
@@ -67,7 +71,8 @@ export class Chart {
     const rows = history.scan.flatMap((scan, n) => (scan >= span[0] ? [n] : []));
     const keys = [options.key, options.beside, ...(options.band ?? [])].filter(Boolean);
     const values = keys.flatMap((key) => rows.map((n) => history[key][n] ?? 0));
-    const axis = (options.log ? logAxis : linearAxis)(values.some(Boolean) ? values : [1], bottom - top);
+    const makeAxis = options.log ? logAxis : linearAxis;
+    const axis = makeAxis(values.some(Boolean) ? values : [1], bottom - top);
     const x = (scan) => LEFT + ((scan - span[0]) / (span[1] - span[0])) * (right - LEFT);
     const y = (value) => bottom - axis.share(value) * (bottom - top);
     const points = (key) =>
@@ -128,7 +133,7 @@ export class Chart {
   /** The pen lifts where there is no value. */
   #curve(points, style) {
     const trace = (pen) =>
-      points.forEach((point, n) => point && (points[n - 1] ? pen.lineTo(...point) : pen.moveTo(...point)));
+      points.forEach((point, n) => point && pen[points[n - 1] ? "lineTo" : "moveTo"](...point));
     this.surface.shape(trace, style);
   }
 }

@@ -29,7 +29,9 @@ const KINDS = {
 
 function control(key, value = "", placeholder = "") {
   if (key === "both_ways") return element("input", { type: "checkbox" });
-  if (!["from", "to", "radar", "groups"].includes(key)) return element("input", { value, placeholder });
+  if (!["from", "to", "radar", "groups"].includes(key)) {
+    return element("input", { value, placeholder });
+  }
   const select = element("select", { multiple: key === "groups", required: key === "groups" });
   const every = key === "from" || key === "to" ? [["", "every radar"]] : [];
   setOptions(select, [...every, ...view.state.radars.map(({ id }) => [id, id])]);
@@ -84,7 +86,8 @@ function describe(fault) {
 
 export function startFaults() {
   const waiting = ({ start }) => start > view.state.scan;
-  const scans = ({ start = 1, end }) => (end ? `${count(start)}–${count(end)}` : `from ${count(start)}`);
+  const scans = ({ start = 1, end }) =>
+    end ? `${count(start)}–${count(end)}` : `from ${count(start)}`;
   const columns = [
     { title: "Fault", text: ({ id }) => id, tone: (fault) => (waiting(fault) ? "quiet" : "down") },
     { title: "What", kind: "wrap", text: describe },

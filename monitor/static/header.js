@@ -23,11 +23,11 @@ function status({ mode, scan, clock }) {
 }
 
 function notices({ clock, recording, scan }) {
-  if (!view.connected) return ["The monitor does not answer, so this picture is old. Reconnecting…"];
+  if (!view.connected) return ["The monitor is silent, so this picture is old. Reconnecting…"];
   return [
     view.problem,
     clock?.truth_alive === false &&
-      (scan ? "The truth server is silent, so no scans are coming." : "Waiting for the truth server."),
+      (scan ? "The truth server is silent, so no scans come." : "Waiting for the truth server."),
     recording?.error && `The ${recording.error.replace(/[^?]$/, "$&.")} The network runs on.`,
     recording?.skipped && `The recording lacks ${plural(recording.skipped, "scan")}.`,
   ].filter(Boolean);

@@ -25,7 +25,8 @@ function blockers() {
 /** `good`, `late`, `lossy` or `down`. */
 export function health(link) {
   const { dead, severing } = blockers();
-  const severed = dead.has(link.from) || dead.has(link.to) || link.faults.some((id) => severing.has(id));
+  const severed =
+    dead.has(link.from) || dead.has(link.to) || link.faults.some((id) => severing.has(id));
   if (severed || link.recent_loss === 1) return "down";
   if (link.recent_loss > 0) return "lossy";
   return link.recent_late > 0 ? "late" : "good";

@@ -48,7 +48,8 @@ function lost() {
 
 /** What answers now may be another network altogether. */
 async function reconnect() {
-  const identity = ({ name, mode, radars }) => JSON.stringify([name, mode, radars.map((r) => r.id)]);
+  const identity = ({ name, mode, radars }) =>
+    JSON.stringify([name, mode, radars.map((r) => r.id)]);
   const state = await get("state").catch(() => null);
   if (!state) lost();
   else if (identity(state) !== identity(view.state)) location.reload();

@@ -15,48 +15,49 @@ const REACH_PX = 12;
 
 let camera;
 let magnification = 1;
-let arcs = [];
-let bends = null;
+let routes; // in metres
+let arcs = []; // the same on screen, with this scan's links
 
-/** For each linked pair, how far to bow its line so that it passes through no other radar. */
-function findBends({ radars, links }) {
-  const places = new Map(radars.map(({ id, position }) => [id, position]));
-  const bendOf = ({ from, to }) => {
-    const [[ax, ay], [bx, by]] = [places.get(from), places.get(to)];
-    const [dx, dy] = [bx - ax, by - ay];
-    const blocked = radars.some(({ position: [x, y] }) => {
-      const along = ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy);
-      const across = ((x - ax) * dy - (y - ay) * dx) / (dx * dx + dy * dy);
-      return along > 0.01 && along < 0.99 && Math.abs(across) < 0.05;
-    });
-    return blocked ? 0.55 * Math.sign(dx || dy) : 0;
-  };
-  const place = new Map(links.map(({ from, to }, n) => [`${from}\n${to}`, n]));
-  return links.flatMap((link, forth) => {
-    const back = place.get(`${link.to}\n${link.from}`);
-    const ends = [places.get(link.from), places.get(link.to)];
-    return forth < back ? [{ forth, back, ends, bend: bendOf(link) }] : [];
+/** A straight line or, where that would pass through another radar, a bow. */
+function route([ax, ay], [bx, by], radars) {
+  const [dx, dy] = [bx - ax, by - ay];
+  const blocked = radars.some(({ position: [x, y] }) => {
+    const along = ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy);
+    const across = ((x - ax) * dy - (y - ay) * dx) / (dx * dx + dy * dy);
+    return along > 0.01 && along < 0.99 && Math.abs(across) < 0.05;
+  });
+  const [steps, bend] = blocked ? [ARC_STEPS, 0.9 * Math.sign(dx || dy)] : [2, 0];
+  return Array.from({ length: steps + 1 }, (_, n) => {
+    const along = n / steps;
+    const out = along * (1 - along) * bend;
+    return [ax + along * dx + out * dy, ay + along * dy - out * dx];
   });
 }
 
-function placeArcs(state) {
-  bends ??= findBends(state);
-  return bends.map(({ forth, back, ends, bend }) => {
-    const [[ax, ay], [bx, by]] = ends.map((end) => camera.toScreen(end));
-    const steps = bend ? ARC_STEPS : 2;
-    const points = Array.from({ length: steps + 1 }, (_, n) => {
-      const along = n / steps;
-      const out = 2 * along * (1 - along) * bend;
-      return [ax + along * (bx - ax) - out * (by - ay), ay + along * (by - ay) + out * (bx - ax)];
-    });
-    return { forth: state.links[forth], back: state.links[back], points };
+/** One for each linked pair, with the places of its two directions among the links. */
+function findRoutes({ radars, links }) {
+  const positions = new Map(radars.map(({ id, position }) => [id, position]));
+  const places = new Map(links.map(({ from, to }, n) => [`${from}\n${to}`, n]));
+  return links.flatMap(({ from, to }, forth) => {
+    const back = places.get(`${to}\n${from}`);
+    if (!(forth < back)) return [];
+    return { forth, back, points: route(positions.get(from), positions.get(to), radars) };
   });
+}
+
+function placeArcs({ links }) {
+  return routes.map(({ forth, back, points }) => ({
+    forth: links[forth],
+    back: links[back],
+    points: points.map((point) => camera.toScreen(point)),
+  }));
 }
 
 /** Changed only when far off, so that ellipses that grow under a fault are seen to grow. */
 function magnify({ targets }) {
   const sizes = targets.map(({ track }) => ellipseAxes(track.covariance)[0]).sort((a, b) => a - b);
-  const aim = targets.length > 60 ? ELLIPSE_PX / 2 : ELLIPSE_PX;
+  const room = Math.sqrt((camera.surface.width * camera.surface.height) / targets.length);
+  const aim = Math.min(ELLIPSE_PX, room / 8);
   const ideal = aim / (sizes[sizes.length >> 1] * camera.scale);
   if (Number.isFinite(ideal) && (ideal > 1.8 * magnification || ideal < magnification / 3)) {
     magnification = Math.max(1, roundStep(ideal / 1.4));
@@ -69,7 +70,8 @@ function distanceToLine([x, y], points) {
   const toSegment = ([bx, by], n) => {
     const [ax, ay] = points[n];
     const [dx, dy] = [bx - ax, by - ay];
-    const along = Math.min(1, Math.max(0, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1)));
+    const foot = ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1);
+    const along = Math.min(1, Math.max(0, foot));
     return Math.hypot(x - ax - along * dx, y - ay - along * dy);
   };
   return Math.min(...points.slice(1).map(toSegment));
@@ -101,7 +103,8 @@ function thingAt({ offsetX, offsetY }) {
     const text = `${target.id}, as ${holder} has it\nσ ${metres(sigma)}, error ${metres(error)}`;
     return { text, act: () => toggle("target", target.id) };
   }
-  const arc = nearest(arcs, ({ points }) => distanceToLine([offsetX, offsetY], points), REACH_PX / 2);
+  const beside = ({ points }) => distanceToLine([offsetX, offsetY], points);
+  const arc = nearest(arcs, beside, REACH_PX / 2);
   if (!arc) return null;
   const pair = [arc.forth, arc.back];
   const lines = pair.map((link) => `${link.from} → ${link.to}: ${describeHealth(link)}`);
@@ -121,6 +124,7 @@ function showChoices({ radars, targets }) {
 export function startMap() {
   const canvas = $("map");
   const surface = new Surface(canvas);
+  routes = findRoutes(view.state);
   camera = new Camera(surface, (event) => {
     const thing = thingAt(event);
     tip(event, null);
@@ -141,7 +145,8 @@ export function startMap() {
   onDraw((state) => {
     showChoices(state);
     if (!surface.begin(colours.ground)) return;
-    camera.follow([...state.radars, ...state.targets].map(({ position }) => position));
+    const things = [...state.radars, ...state.targets].map(({ position }) => position);
+    camera.follow([...things, ...routes.map(({ points }) => points[points.length >> 1])]);
     magnify(state);
     arcs = placeArcs(state);
     paintMap(surface, camera, arcs, magnification);

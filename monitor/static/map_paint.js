@@ -105,7 +105,8 @@ function paintPaths(surface, camera, { targets, scan_period }) {
       if (Math.hypot(point[0] - path.at(-1)[0], point[1] - path.at(-1)[1]) > leap) break;
       path.push(point);
     }
-    const style = id === view.target ? { stroke: colours.ink } : { stroke: colours.muted, alpha: 0.55 };
+    const style =
+      id === view.target ? { stroke: colours.ink } : { stroke: colours.muted, alpha: 0.55 };
     surface.line(path.map((point) => camera.toScreen(point)), style);
   }
 }
@@ -166,7 +167,10 @@ function paintTargets(surface, camera, { targets, tracks }, magnification) {
     if (crowded) surface.box(at[0] - 1, at[1] - 1, 2, 2, colours.ink);
     else surface.shape((pen) => circle(pen, at, 2.2), { fill: colours.ink });
     if (id !== view.target) continue;
-    surface.shape((pen) => circle(pen, at, 7), { stroke: colours.accent, width: 2 });
+    for (const [dx, dy] of [[1, 0], [-1, 0], [0, 1], [0, -1]]) {
+      const tick = [10, 18].map((out) => [at[0] + out * dx, at[1] + out * dy]);
+      surface.line(tick, { stroke: colours.accent, width: 2 });
+    }
   }
 }
 
@@ -211,7 +215,9 @@ function paintNames(surface, camera, { radars, targets }) {
     if (crowded && alive && id !== view.radar) continue;
     const [x, y] = camera.toScreen(position);
     const style = { colour: alive ? colours.ink : colours.down, bold: few, align: "center" };
-    write(shorten(id, 14) + (alive ? "" : ` (${status})`), x, y + (few ? 21 : 14), style);
+    const note = alive || surface.width < 500 ? "" : ` (${status})`;
+    const below = (few ? 19 : 14) + (id === view.radar ? 6 : 0);
+    write(shorten(id, 14) + note, x, y + below, style);
   }
   const shown = inView(camera, targets);
   if (shown.length > Math.min(MANY_TARGETS, (surface.width * surface.height) / 7000)) return;

@@ -8,7 +8,8 @@ import { Table } from "./table.js";
 import { colourOf } from "./theme.js";
 
 async function edit({ id, selector }) {
-  const [{ selectors }, { targets }] = await Promise.all([get("selectors"), get("state", { radar: id })]);
+  const { selectors } = await get("selectors");
+  const { targets } = await get("state", { radar: id });
   const choices = [...new Set([selector, ...selectors])].map((name) => [name, name]);
   const weights = targets.map(({ id: target, track }) => {
     const limits = { type: "number", min: 0, step: "any" };

@@ -22,7 +22,9 @@ export class Surface {
     const { canvas, pen } = this;
     if (this.width < 80 || this.height < 50) return false;
     const [width, height] = [this.width, this.height].map((n) => Math.round(n * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    if (canvas.width !== width || canvas.height !== height) {
+      Object.assign(canvas, { width, height });
+    }
     pen.setTransform(width / this.width, 0, 0, height / this.height, 0, 0);
     pen.font = `11px ${colours.font}`;
     pen.textBaseline = "middle";

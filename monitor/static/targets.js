@@ -27,7 +27,8 @@ function lookers({ id }) {
 }
 
 function looks({ radars, tracks }) {
-  const rows = tracks.map((track, n) => ({ track, beams: beamCounts([radars[n]]).get(view.target) }));
+  const beams = radars.map((radar) => beamCounts([radar]).get(view.target));
+  const rows = tracks.map((track, n) => ({ track, beams: beams[n] }));
   // On one page the rows keep still. On several, those that look come first.
   return rows.length > PAGE ? rows.sort((a, b) => (b.beams ?? 0) - (a.beams ?? 0)) : rows;
 }
@@ -55,7 +56,11 @@ export function startTargets() {
         act: ({ track }) => toggle("radar", track.radar),
       },
       { title: "Beams", kind: "number", text: ({ beams }) => `${beams ?? "–"}` },
-      { title: "Interest", kind: "number", text: ({ track }) => `${+track.interest.toPrecision(3)}` },
+      {
+        title: "Interest",
+        kind: "number",
+        text: ({ track }) => `${+track.interest.toPrecision(3)}`,
+      },
       SIGMA,
       ERROR,
     ],
@@ -70,6 +75,7 @@ export function startTargets() {
     setText($("targets-of"), target ? `${target}, as each radar has it` : whose);
     if (!target) return all.show(state.targets, "No targets in the air.");
     const inAir = state.targets.some(({ id }) => id === target);
-    one.show(looks(state), inAir ? "" : "It is not in the air.", ({ track }) => track.radar === radar);
+    const isPicked = ({ track }) => track.radar === radar;
+    one.show(looks(state), inAir ? "" : "It is not in the air.", isPicked);
   });
 }
