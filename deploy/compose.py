@@ -63,7 +63,7 @@ class Plan:
     scenario: Scenario  # expanded
     source: str  # the services' SCENARIO argument
     image: Image
-    truth_image: Image | None  # the same plus the trajectory file, if there is one
+    tracks_image: Image | None  # the same plus the trajectory file, which no radar gets
     keys: Mapping[str, Keys]  # empty without CURVE
     lockstep: bool
 
@@ -75,11 +75,11 @@ def compose_file(plan: Plan) -> str:
         "tmpfs": ["/tmp:size=64m"],
     }
     services = _services(plan, shared)
+    builders = [name for name, service in services.items() if "build" in service]
     for name, service in services.items():
-        # One service builds each image: several at once would race for its tag.
-        service["pull_policy"] = "build" if "build" in service else "never"
-        if name != MONITOR:
-            service["depends_on"] = [MONITOR]  # only for its image; any start order works
+        service["pull_policy"] = "build" if name in builders else "never"
+        if name not in builders:  # it waits only for its image; any start order works
+            service["depends_on"] = [builders[0 if name == TRUTH else -1]]
     services[MONITOR]["ports"] = [f"127.0.0.1:{DASHBOARD_PORT}:{DASHBOARD_PORT}"]
     return _COMPOSE_HEADER + _as_text(_document(plan, shared, services))
 
@@ -138,15 +138,14 @@ def _services(plan: Plan, shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
     watch = [f"--truth={TRUTH}:{FEED_PORT}", *(f"--radar={at[radar]}" for radar in linked)]
     monitor = service(MONITOR, "monitor", DASHBOARD_PORT, *watch, "--record=/recordings", *mode)
     monitor |= {
-        "build": _build(plan.image),
+        # One service builds each image: several at once would race for its tag.
+        "build": _build(plan.tracks_image or plan.image),
         "environment": shared["environment"] | {TOKEN_VARIABLE: f"${{{TOKEN_VARIABLE}:-}}"},
         "healthcheck": _health_check("python", "-IS", "-c", _ASK_HEALTH),
         "networks": ["links", "dashboard"],
         "volumes": ["recordings:/recordings"],
     }
     truth = service(TRUTH, "truth", TRUTH_PORT, f"--feed=0.0.0.0:{FEED_PORT}", heartbeat, *mode)
-    if plan.truth_image:
-        truth |= {"image": _image_name(plan.truth_image), "build": _build(plan.truth_image)}
     services = {MONITOR: monitor, TRUTH: truth}
     for radar, peers in linked.items():
         name = radar_name(radar)
@@ -154,6 +153,9 @@ def _services(plan: Plan, shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
         flags += [f"--peer={at[peer]}" for peer in peers]
         services[hosts[name]] = service(name, "radar", RADAR_PORT, *flags, heartbeat)
         services[hosts[name]]["labels"].append(f"{RADAR_LABEL}={_literal(radar)}")
+    if plan.tracks_image:  # the monitor reads the file too, for its centralised yardstick
+        monitor["image"] = truth["image"] = _image_name(plan.tracks_image)
+        services[hosts[radar_name(plan.scenario.radars[0].id)]]["build"] = _build(plan.image)
     return services
 
 

@@ -8,6 +8,7 @@ import json
 import logging
 import re
 import shutil
+import tomllib
 from importlib import metadata
 from pathlib import Path
 
@@ -24,9 +25,9 @@ _SCENARIO_STAGE = f"""
 FROM radarnet AS scenario
 COPY --chown={USER}:{USER} scenario /scenario
 """
-_TRUTH_STAGE = f"""
-# Only the truth server holds the true paths.
-FROM scenario AS truth
+_TRACKS_STAGE = f"""
+# For the truth server and the monitor: no radar holds the true paths.
+FROM scenario AS tracks
 COPY --chown={USER}:{USER} tracks /tracks
 """
 _PROJECT = """[build-system]
@@ -52,11 +53,11 @@ log = logging.getLogger(__name__)
 
 
 def write_context(scenario: Scenario, folder: Path) -> tuple[Image, Image | None]:
-    """Fill an empty folder. Gives the image of every service, and the truth server's if other."""
+    """Fill an empty folder. Gives the plain image and, with a trajectory file, one that has it."""
     package = Path(__file__).parent.parent
     for file in visible_files(package):
         _copy(file, folder / "package/radarnet" / file.relative_to(package))
-    dependencies = [line for line in metadata.requires("radarnet") or () if "extra ==" not in line]
+    dependencies = _dependencies(package)
     project = _PROJECT.format(
         version=metadata.version("radarnet"), dependencies=json.dumps(dependencies, indent=4)
     )
@@ -64,7 +65,7 @@ def write_context(scenario: Scenario, folder: Path) -> tuple[Image, Image | None
 
     recipe = (package / "deploy/Dockerfile").read_text(encoding="utf-8").partition("\n")[2]
     recipe = recipe.replace("COPY . /source", "COPY package /source") + _SCENARIO_STAGE
-    _write(folder / "Dockerfile", recipe + (_TRUTH_STAGE if scenario.recorded else ""))
+    _write(folder / "Dockerfile", recipe + (_TRACKS_STAGE if scenario.recorded else ""))
 
     moves = _copy_selectors(scenario, folder / "scenario", dependencies)
     if scenario.recorded:
@@ -76,8 +77,17 @@ def write_context(scenario: Scenario, folder: Path) -> tuple[Image, Image | None
     # Compose 1.29 builds only an image that is missing, so new content needs a new tag.
     tag = f"{plain(scenario.name)}-{_fingerprint(folder)}"
     build = {"context": f"./{CONTEXT}"}
-    truth = Image(f"{tag}-truth", build | {"target": "truth"}) if scenario.recorded else None
-    return Image(tag, build | {"target": "scenario"}), truth
+    with_tracks = Image(f"{tag}-tracks", build | {"target": "tracks"})
+    return Image(tag, build | {"target": "scenario"}), with_tracks if scenario.recorded else None
+
+
+def _dependencies(package: Path) -> list[str]:
+    """A checkout's own list comes first: an editable install's metadata may be older."""
+    if (file := package.with_name("pyproject.toml")).is_file():
+        project = tomllib.loads(file.read_text(encoding="utf-8")).get("project", {})
+        if project.get("name") == "radarnet":
+            return list(project["dependencies"])
+    return [line for line in metadata.requires("radarnet") or () if "extra ==" not in line]
 
 
 def _copy_selectors(scenario: Scenario, folder: Path, dependencies: list[str]) -> dict[str, str]:
