@@ -12,8 +12,7 @@ import numpy as np
 from radarnet.common.arrays import Floats
 from radarnet.common.scenario.model import InitialSigma
 
-# Azimuth has no derivative at the radar itself, so a nearer target counts as being here.
-MIN_RANGE_M = 1.0
+NEAR_SIGMAS = 4  # a track within this many of its own σ of the radar counts as over it
 
 _IDENTITY = np.eye(4)
 
@@ -64,22 +63,33 @@ def update(x: Floats, P: Floats, site: Floats, z: Floats, sigma: Floats) -> tupl
     The last line is Joseph's form of the paper's (I − K H) P. As a sum of squares it stays
     positive definite when a precise measurement meets a vague track.
     """
-    offset = x[:, :2] - site
-    distance = np.hypot(offset[:, 0], offset[:, 1])
-    azimuth = np.arctan2(offset[:, 1], offset[:, 0])
-    cos, sin, lever = np.cos(azimuth), np.sin(azimuth), np.maximum(distance, MIN_RANGE_M)
-
-    H = np.zeros((len(x), 2, 4))
-    H[:, 0, 0], H[:, 0, 1] = cos, sin
-    H[:, 1, 0], H[:, 1, 1] = -sin / lever, cos / lever
-    H /= sigma[:, :, None]
-
-    innovation = np.empty_like(z)
-    innovation[:, 0] = z[:, 0] - distance
-    innovation[:, 1] = (z[:, 1] - azimuth + np.pi) % (2 * np.pi) - np.pi
-
+    H, innovation = _linearise(x[:, :2] - site, P, z, sigma)
     HP = H @ P
     K = np.linalg.solve(HP @ H.mT + _IDENTITY[:2, :2], HP).mT
     shrink = _IDENTITY - K @ H
     P = shrink @ P @ shrink.mT + K @ K.mT
-    return x + (K @ (innovation / sigma)[:, :, None])[:, :, 0], (P + P.mT) / 2
+    return x + (K @ innovation[:, :, None])[:, :, 0], (P + P.mT) / 2
+
+
+def _linearise(offset: Floats, P: Floats, z: Floats, sigma: Floats) -> tuple[Floats, Floats]:
+    """H, (n, 2, 4), and z − h(x), (n, 2), both divided by σ. `offset` is track minus radar."""
+    place = offset.view(complex)[:, 0]
+    predicted = np.empty_like(z)
+    predicted[:, 0] = lever = abs(place)
+    predicted[:, 1] = bearing = np.arctan2(place.imag, place.real)
+    innovation = z - predicted
+    innovation[:, 1] = (innovation[:, 1] + np.pi) % (2 * np.pi) - np.pi
+
+    # A track that might be on either side of the radar says nothing of the azimuth's slope, and
+    # trusting it makes the filter diverge. There, linearise at the measured position instead.
+    too_near = lever * lever < NEAR_SIGMAS**2 * (P[:, 0, 0] + P[:, 1, 1])
+    if too_near.any():
+        bearing = np.where(too_near, z[:, 1], bearing)
+        lever = np.where(too_near, np.hypot(z[:, 0], sigma[:, 0]), lever)
+        miss = z[:, 0] - place * np.exp(-1j * bearing)  # along the measured bearing, and across
+        innovation[too_near] = np.column_stack([miss.real, miss.imag / lever])[too_near]
+
+    sight = np.exp(1j * bearing)
+    rows = np.zeros((len(z), 2, 2), complex)  # viewed as floats, each row is [x, y, 0, 0]
+    rows[:, 0, 0], rows[:, 1, 0] = sight, 1j * sight / lever
+    return rows.view(float) / sigma[:, :, None], innovation / sigma

@@ -12,11 +12,13 @@ coefficients, a set of beams is a vector, and a whole table of gains is one prod
 import numpy as np
 
 from radarnet.common.arrays import Bools, Floats
-from radarnet.common.ekf import MIN_RANGE_M
 from radarnet.common.sites import Sites
 
 # u for a track with no beam on it. A beam's own vector begins with 0, so that it adds to this.
 NO_BEAMS = np.array([1.0, 0.0, 0.0, 0.0])
+
+# A beam at zero range would add infinite information, so a nearer target counts as being here.
+MIN_RANGE_M = 1.0
 
 _XX_XY_YY = np.array([0, 1, 3])
 _TRACE = np.array([1.0, 2.0, 1.0])  # tr(X Y) of symmetric matrices, from their three entries
