@@ -64,7 +64,8 @@ class Link:
         self._dropped += sum(not f.is_copy for f in self._in_flight if f.slot > slot_now)
         self._in_flight = [flight for flight in self._in_flight if flight.slot <= slot_now]
         self._recent = deque((head for head in self._recent if head.slot <= horizon), maxlen=4)
-        self.newest_slot = max((head.slot for head in self._recent), default=0)
+        if self.newest_slot > horizon:
+            self.newest_slot = max((head.slot for head in self._recent), default=0)
 
     def deliver(
         self, slot: int, faults: Sequence[Fault], take: Callable[[Share | Summary, int], None]
