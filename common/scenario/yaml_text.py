@@ -4,6 +4,8 @@ YAML's own typing would turn `007` into 7, `no` into false and leave `1e-3` a st
 model decides what each value is.
 """
 
+import json
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -19,6 +21,7 @@ MAX_VALUES = 1_000_000  # with aliases expanded
 Place = tuple[str | int, ...]
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TWO_HALVES = re.compile(r"(?<!\\)\\u(?i:d[89ab][0-9a-f]{2})\\u(?i:d[c-f][0-9a-f]{2})")
 _NULLS = ("", "~", "null", "Null", "NULL")
 _KEYS_OF_NAMES = ("id", "name", "from", "to", "radar")
 
@@ -36,7 +39,8 @@ class Unquoted(str):
 def parse_yaml(text: str, source: str) -> tuple[Any, dict[Place, int]]:
     """The document as dicts, lists and strings, and the line of each place in it."""
     if text.lstrip().startswith("{"):
-        text = text.replace("\t", " ")  # JSON may be indented with tabs; YAML may not
+        # JSON is YAML, but for indenting with tabs and escaping a character in two halves.
+        text = _TWO_HALVES.sub(lambda pair: json.loads(f'"{pair[0]}"'), text.replace("\t", " "))
     try:
         builder = _Builder(yaml.parse(text, _LOADER), source)
         return builder.document(), builder.lines
