@@ -8,7 +8,7 @@ scan_period: 250 ms
 process_noise: 25
 initial_sigma: {position: 100 m, velocity: 100 m/s}
 selector: team
-sharing: repair
+sharing: relay
 links: [[west, north], [north, east], [east, south], [south, west], [north, south]]
 radars:
 - {id: west, position: [-11 km, 1 km], beams: 2, sigma_range: 15 m, sigma_azimuth: 2 mrad, max_range: 16 km}
