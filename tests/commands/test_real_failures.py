@@ -1,0 +1,99 @@
+"""Real signals to the real processes of `radarnet up`."""
+
+import signal
+
+import numpy as np
+import psutil
+import pytest
+from support import live, wait_for
+
+from radarnet import run
+
+FAST = ["three-radars", "--selector", "team", "--set", "sharing=repair"]
+
+
+@pytest.fixture(scope="module")
+def network():
+    with live(*FAST) as running:
+        yield running
+
+
+def all_alive(network):
+    return wait_for(lambda: all(network.alive().values()), "every radar to be alive")
+
+
+def assert_recovers(network):
+    """Within 20 scans, cost is within 10% of the undisturbed run's in the same scan."""
+    all_alive(network)
+    back = network.state()["scan"]
+    network.wait_scans(14)
+    seen = {}
+    wait_for(lambda: seen.update([scan_and_cost(network)]) or max(seen) >= back + 20, "20 scans")
+    undisturbed = run("three-radars", selector="team", scans=max(seen)).cost
+    assert np.median([cost / undisturbed[scan - 1] for scan, cost in seen.items()]) < 1.1
+
+
+def scan_and_cost(network):
+    state = network.state()
+    return state["scan"], state["cost"]
+
+
+def test_a_killed_radar_is_restarted_and_regains_its_tracks(network):
+    all_alive(network)
+    victim = network.process("--id=r2")
+    victim.kill()
+    wait_for(lambda: not network.alive()["r2"], "the monitor to miss r2")
+    assert_recovers(network)
+    assert network.process("--id=r2").pid != victim.pid
+
+
+def test_a_frozen_radar_stalls_nobody_and_rejoins(network):
+    all_alive(network)
+    victim = network.process("--id=r1")
+    victim.suspend()
+    network.wait_scans(16)
+    wait_for(lambda: network.alive() == {"r1": False, "r2": True, "r3": True}, "r2 and r3 alone")
+    victim.resume()
+    assert_recovers(network)
+
+
+def test_radars_run_on_without_the_monitor(network):
+    all_alive(network)
+    radar, before = network.process("--id=r3"), network.state()["scan"]
+    network.process("monitor").kill()
+    wait_for(lambda: network.state()["scan"] > before + 1, "the new monitor")
+    all_alive(network)
+    assert radar.is_running()
+
+
+def test_a_restarted_truth_server_resumes_with_the_live_faults(network):
+    all_alive(network)
+    network.request("POST", "/api/v1/faults", json={"kind": "duplicate", "rate": 0.5})
+    network.wait_scans(2)
+    truth, before = network.process("truth"), network.state()["scan"]
+    truth.kill()
+    wait_for(lambda: not psutil.pid_exists(truth.pid), "the truth server's end")
+    scans = []
+    wait_for(lambda: scans.append(network.state()["scan"]) or scans[-1] > before + 5, "new scans")
+    assert min(scans) >= before
+    assert [f["kind"] for f in network.request("GET", "/api/v1/faults").json()["faults"]] == [
+        "duplicate"
+    ]
+    assert_recovers(network)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_no_process_outlives_the_launcher_not_even_a_frozen_one(number):
+    def gone(process):
+        try:
+            return process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    with live("three-radars") as network:
+        processes = network.processes()
+        network.process("--id=r1").suspend()
+        network.launcher.send_signal(number)
+        assert network.launcher.wait() == (-number if number == signal.SIGKILL else 0)
+        assert len(processes) >= 5
+        wait_for(lambda: all(map(gone, processes)), "every process to end")

@@ -1,0 +1,106 @@
+"""One real radar process, with the test as its truth server, its neighbour and the monitor."""
+
+import socket
+import subprocess
+import sys
+import zlib
+from contextlib import ExitStack
+
+import psutil
+import pytest
+from scenes import radar, scene
+from support import wait_for
+
+from radarnet.common import wire
+from radarnet.common.addresses import address_of
+from radarnet.common.hub import Hub
+from radarnet.common.messages import Aim, Batch, Echo, Idle, Report, Share
+from radarnet.common.scenario.files import as_yaml
+from radarnet.common.sockets import IDLE, TO_MONITOR, TO_NEIGHBOURS, Client, Publisher, Router
+from radarnet.truth_server.core import TruthCore
+from radarnet.truth_server.world import World
+
+
+class Bench:
+    def __init__(self, stack, folder):
+        scenario = scene(radars=[radar("r1"), radar("r2", (4000, 0))], selector="random")
+        (folder / "s.yaml").write_text(as_yaml(scenario))
+        own, truth, peer = (
+            stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in "abc"
+        )
+        flags = [f"--listen=fd:{own.fileno()}", f"--truth={address_of(truth)}", "--id=r1"]
+        flags += [f"--peer=r2={address_of(peer)}", folder / "s.yaml"]
+        self.process = subprocess.Popen(
+            [sys.executable, "-m", "radarnet.serve", "radar", *flags], pass_fds=[own.fileno()]
+        )
+        stack.enter_context(self.process)
+        stack.callback(self.process.terminate)
+        self.hub = stack.enter_context(Hub(None))
+        self.truth = TruthCore(scenario, World(scenario))
+        self.router = Router(self.hub, truth, [], self.answer)
+        self.neighbour = Publisher(self.hub, peer, [])
+        self.route, self.seen = None, []
+        Client(
+            self.hub, "r1", address_of(own), lambda f: self.seen.append(wire.decode(f)), TO_MONITOR
+        )
+        self.until(lambda: self.route)
+
+    def answer(self, route, frame, _key):
+        self.route, message = route, wire.decode(frame)
+        reply = wire.encode(self.truth.measure(message)) if isinstance(message, Aim) else IDLE
+        self.router.send(route, reply)
+
+    def until(self, condition):
+        return wait_for(lambda: self.hub.poll() or condition(), "the radar")
+
+    def scan(self, *junk):
+        """A lockstep scan in which r2 sends `junk` before its share. Gives that link's count."""
+        tick = self.truth.advance(self.truth.scan + 1).tick._replace(live=("r1", "r2"))
+        self.router.send(self.route, wire.encode(tick))
+        share = Share("r2", (self.truth.measure(Aim("r2", tick.scan, ("t1",))),), 0)
+        for frame in (*junk, wire.encode(share, 2 * tick.scan, tick.scan)):
+            self.neighbour.publish(TO_NEIGHBOURS, frame)
+        self.neighbour.publish(
+            TO_NEIGHBOURS, wire.encode(Idle(), 2 * tick.scan + 1), keep_last=True
+        )
+        report = self.until(
+            lambda: [m for m in self.seen if isinstance(m, Report) and m.scan == tick.scan]
+        )
+        return report[0].links[0]
+
+
+@pytest.fixture
+def bench(tmp_path):
+    with ExitStack() as stack:
+        yield Bench(stack, tmp_path)
+
+
+def test_bad_frames_are_counted_and_the_link_goes_on(bench):
+    bench.scan()
+    newer = b"\x09" + wire.encode(Share("r2", (), 0), 4)[1:-4]
+    count = bench.scan(
+        b"\xc1junk",
+        bytes(wire.MAX_FRAME_BYTES + 1),
+        newer + zlib.crc32(newer).to_bytes(4, "little"),
+        wire.encode(Share("r2", (), 0), 2_000_000),
+        wire.encode(Share("r2", (Batch("r2", 2, (Echo("t1", float("nan"), 0.0),)),), 0), 4),
+        wire.encode(Share("r2", (Batch("r2", 999, ()),), 0), 4, 1),
+    )
+    assert (count.invalid, count.delivered) == (6, 2)
+
+
+def test_a_link_that_libzmq_hung_up_on_is_rebuilt(bench):
+    bench.scan()
+    assert bench.scan(bytes(3 * wire.MAX_FRAME_BYTES)).delivered == 2
+
+
+def test_junk_from_the_truth_server_does_not_stop_the_radar(bench):
+    bench.router.send(bench.route, b"junk")
+    assert bench.scan().delivered == 1
+
+
+def test_a_radar_loads_only_what_it_needs(bench):
+    bench.scan()
+    loaded = " ".join(part.path for part in psutil.Process(bench.process.pid).memory_maps())
+    assert "numpy" in loaded
+    assert not [name for name in ("/scipy/", "pyproj", "matplotlib", "sqlite") if name in loaded]
