@@ -57,7 +57,7 @@ function placeArcs({ links }) {
 function magnify({ targets }) {
   const sizes = targets.map(({ track }) => ellipseAxes(track.covariance)[0]).sort((a, b) => a - b);
   const room = Math.sqrt((camera.surface.width * camera.surface.height) / targets.length);
-  const aim = Math.min(ELLIPSE_PX, room / 8);
+  const aim = Math.min(ELLIPSE_PX, room / 11);
   const ideal = aim / (sizes[sizes.length >> 1] * camera.scale);
   if (Number.isFinite(ideal) && (ideal > 1.8 * magnification || ideal < magnification / 3)) {
     magnification = Math.max(1, roundStep(ideal / 1.4));
