@@ -82,10 +82,11 @@ def _linearise(offset: Floats, P: Floats, z: Floats, sigma: Floats) -> tuple[Flo
 
     # A track that might be on either side of the radar says nothing of the azimuth's slope, and
     # trusting it makes the filter diverge. There, linearise at the measured position instead.
-    too_near = lever * lever < NEAR_SIGMAS**2 * (P[:, 0, 0] + P[:, 1, 1])
+    spread = np.sqrt(P[:, 0, 0] + P[:, 1, 1])
+    too_near = lever < NEAR_SIGMAS * np.maximum(spread, sigma[:, 0])
     if too_near.any():
         bearing = np.where(too_near, z[:, 1], bearing)
-        lever = np.where(too_near, np.hypot(z[:, 0], sigma[:, 0]), lever)
+        lever = np.where(too_near, np.hypot(lever, spread), lever)
         miss = z[:, 0] - place * np.exp(-1j * bearing)  # along the measured bearing, and across
         innovation[too_near] = np.column_stack([miss.real, miss.imag / lever])[too_near]
 
