@@ -5,9 +5,11 @@ Whatever is added or cleared live is kept with its scans, so the list replays th
 
 from collections.abc import Collection, Iterable
 
+from radarnet.common.errors import TooLargeError
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.faults import MAX_FAULTS, Fault, check_fault, with_ids
 from radarnet.common.scenario.model import MAX_CHANGES, Change, Scenario
+from radarnet.common.scenario.selector import check_regret_size
 from radarnet.common.scenario.values import Problem, require_known
 
 
@@ -18,6 +20,7 @@ class Schedule:
         self.faults = list(scenario.faults)
         self.changes = list(scenario.changes)
         self._neighbours = neighbours(scenario)
+        self._radars = {radar.id: radar for radar in scenario.radars}
         self._targets = targets
 
     def faults_at(self, scan: int) -> tuple[Fault, ...]:
@@ -62,8 +65,16 @@ class Schedule:
         self.faults = kept
         return cleared
 
-    def add_change(self, change: Change, scan: int) -> None:
+    def add_change(self, change: Change, scan: int, targets_now: int) -> None:
         self._check(change)
+        if change.selector and change.selector.name == "regret-matching":
+            # Refused here, since in the radar it would end the whole network.
+            radar = self._radars[change.radar]
+            visible = targets_now if radar.sees is None else min(targets_now, len(radar.sees))
+            try:
+                check_regret_size(visible, radar.beams)
+            except TooLargeError as error:
+                raise Problem(str(error), "selector") from None
         if len(self.changes) >= MAX_CHANGES:
             raise Problem(f"a run keeps at most {MAX_CHANGES} changes; save it and start another")
         self.changes.append(change.model_copy(update={"start": max(change.start, scan + 1)}))

@@ -138,7 +138,7 @@ class TruthService:
                     log.info("fault %s cleared after scan %d", fault.id, scan)
                 return cleared
             case m.AddChange(change=change):
-                schedule.add_change(change, scan)
+                schedule.add_change(change, scan, len(self._truth.states) if self._truth else 0)
             case m.SetClock():
                 if command.speed is not None and self._clock.lockstep:
                     raise Problem("lockstep has no speed: it runs as fast as it can", "speed")

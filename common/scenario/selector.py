@@ -1,12 +1,13 @@
 """Which selector a radar runs, and each built-in's options."""
 
+import math
 import re
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
-from radarnet.common.errors import suggest
+from radarnet.common.errors import TooLargeError, suggest
 from radarnet.common.scenario.values import (
     AlsoInSchema,
     Chance,
@@ -17,6 +18,8 @@ from radarnet.common.scenario.values import (
     Whole,
 )
 from radarnet.common.scenario.yaml_text import Unquoted
+
+MAX_STRATEGIES = 1_000_000  # of one radar under regret matching
 
 
 class NoOptions(Section):
@@ -51,6 +54,15 @@ class RegretOptions(Section):
     """Step size of the regret average, or `1/k` for the plain mean."""
     mu: Annotated[float, Field(gt=0)] | None = None
     """A fixed μ. Default: scaled each scan, so that the chance of switching is 0.95."""
+
+
+def check_regret_size(targets: int, beams: int) -> None:
+    if (count := math.comb(targets, beams)) > MAX_STRATEGIES:
+        raise TooLargeError(
+            f"too large for `regret-matching`: {beams} beams on {targets} visible targets make "
+            f"{count:.3g} strategies; the limit is {MAX_STRATEGIES:,}. Use `team` or `lc-brd`, "
+            "or limit `sees` or `max_range`"
+        )
 
 
 OPTIONS: dict[str, type[Section]] = {

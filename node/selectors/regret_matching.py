@@ -8,7 +8,6 @@ Utility is a sum over targets, so a row need not list every s′. It keeps one a
 target, and D(s, s′) = Σ v over s′ − Σ v over s.
 """
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain, combinations
@@ -18,11 +17,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radarnet.common.arrays import Floats
-from radarnet.common.errors import TooLargeError
-from radarnet.common.scenario.selector import RegretOptions
+from radarnet.common.scenario.selector import RegretOptions, check_regret_size
 from radarnet.node.selectors.situation import Situation
 
-MAX_STRATEGIES = 1_000_000
 MAX_ROWS = 2048
 CHANCE_OF_SWITCHING = 0.95
 
@@ -47,7 +44,7 @@ class RegretMatching:
         visible = view.visible
         if len(visible) <= view.beams:
             return view.fill(visible)
-        check_size(len(visible), view.beams)
+        check_regret_size(len(visible), view.beams)
         if played is None or not view.previous:
             return view.draw(visible)
 
@@ -86,15 +83,6 @@ class RegretMatching:
         if theta == "1/k":
             return row.round / self._round
         return (1 - theta) ** (self._round - row.round)
-
-
-def check_size(targets: int, beams: int) -> None:
-    if (count := math.comb(targets, beams)) > MAX_STRATEGIES:
-        raise TooLargeError(
-            f"too large for `regret-matching`: {beams} beams on {targets} visible targets make "
-            f"{count:.3g} strategies; the limit is {MAX_STRATEGIES:,}. Use `team` or `lc-brd`, "
-            "or limit `sees` or `max_range`"
-        )
 
 
 def _aligned(row: _Row, targets: tuple[str, ...]) -> Floats:
