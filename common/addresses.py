@@ -2,9 +2,12 @@
 
 import errno
 import socket
+from contextlib import suppress
 from typing import NamedTuple, Self
 
 from radarnet.common.errors import InputError
+
+USUAL_HTTP_PORT = 8000
 
 
 class Address(NamedTuple):
@@ -34,6 +37,14 @@ def listen(text: str) -> socket.socket:
         if error.errno == errno.EADDRINUSE:
             raise InputError(f"port {address.port} on {address.host} is already in use") from None
         raise InputError(f"cannot listen on {address}: {error.strerror}") from None
+
+
+def listen_for_browser(host: str, port: int | None) -> socket.socket:
+    """With no port given: the usual one or, if that is busy, any that is free."""
+    if port is None:
+        with suppress(InputError):
+            return listen(str(Address(host, USUAL_HTTP_PORT)))
+    return listen(str(Address(host, port or 0)))
 
 
 def address_of(listener: socket.socket) -> Address:

@@ -145,8 +145,9 @@ class Report(NamedTuple):
     radar: Name
     scan: ScanNumber
     down: bool  # under a crash fault
+    rejoined: bool  # the process is new or has missed ticks, and began afresh in this scan
     selector: str
-    beams: Names
+    echoes: tuple[Echo, ...]  # one for each beam fired
     targets: Names
     states: States
     covariances: Covariances
@@ -154,6 +155,10 @@ class Report(NamedTuple):
     too_old: Count  # batches that came after the window had closed
     busy_s: Number = 0.0  # processor time spent on this scan
     overruns: Count = 0
+
+    @property
+    def beams(self) -> tuple[str, ...]:
+        return tuple(echo.target for echo in self.echoes)
 
 
 class Truth(NamedTuple):

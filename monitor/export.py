@@ -10,13 +10,11 @@ from typing import Any
 
 from radarnet.common.csv_text import spreadsheet_text
 from radarnet.common.errors import InputError
-from radarnet.common.messages import Echo
 from radarnet.monitor.frame import Figures, Frame, RadarRow
 from radarnet.monitor.playback import Playback
 from radarnet.monitor.recording import UPPER
 
 Rows = Iterator[Sequence[Any]]
-Echoes = Callable[[Frame], Mapping[str, Sequence[Echo]]]  # by radar
 
 _AXES = ("x", "y", "vx", "vy")
 _STATE = ("x_m", "y_m", "vx_m_s", "vy_m_s")
@@ -39,13 +37,12 @@ COLUMNS = {
 def export(
     playback: Playback,
     files: Mapping[str, Path],
-    echoes: Echoes,
     progress: Callable[[int, int], None],
 ) -> dict[str, int]:
     """Write each table to its file, and count its rows. A failure leaves every file as it was."""
     drafts = {table: path.with_name(f".{path.name}.{os.getpid()}") for table, path in files.items()}
     try:
-        counts = _write(playback, drafts, echoes, progress)
+        counts = _write(playback, drafts, progress)
         for table, draft in drafts.items():
             draft.replace(files[table])
     except OSError as error:
@@ -67,7 +64,6 @@ def _cell(value: object) -> object:
 def _write(
     playback: Playback,
     files: Mapping[str, Path],
-    echoes: Echoes,
     progress: Callable[[int, int], None],
 ) -> dict[str, int]:
     counts, writers = dict.fromkeys(files, 0), {}
@@ -81,24 +77,23 @@ def _write(
         for done, frame in enumerate(playback.frames(), 1):
             when = frame.scan, round(frame.scan * playback.setting.scan_period_s, 9)
             for table, writer in writers.items():
-                rows = [(*when, *map(_cell, row)) for row in _rows(table, frame, playback, echoes)]
+                rows = [(*when, *map(_cell, row)) for row in _rows(table, frame, playback)]
                 writer.writerows(rows)
                 counts[table] += len(rows)
             progress(done, playback.count)
     return counts
 
 
-def _rows(table: str, frame: Frame, playback: Playback, echoes: Echoes) -> Iterable[Sequence[Any]]:
+def _rows(table: str, frame: Frame, playback: Playback) -> Iterable[Sequence[Any]]:
     match table:
         case "truth":
             return zip(frame.targets, *frame.truth.T.tolist(), strict=True)
         case "tracks":
             return _tracks(frame)
         case "beams":
-            aimed = zip(frame.radars, frame.beams, strict=True)
-            return ((r.radar, *beam) for r, beams in aimed for beam in enumerate(beams, 1))
+            return (row[:3] for row in _beams(frame))
         case "measurements":
-            return _measurements(echoes(frame))
+            return (row for row in _beams(frame) if row[3] is not None)
         case "metrics":
             [ideal] = playback.query("SELECT sum(cost) FROM yardstick WHERE scan = ?", frame.scan)
             return [(*frame.overall, *ideal)]
@@ -117,8 +112,7 @@ def _tracks(frame: Frame) -> Rows:
             yield row.radar, *values
 
 
-def _measurements(echoes: Mapping[str, Sequence[Echo]]) -> Rows:
-    for radar, own in echoes.items():
-        for beam, echo in enumerate(own, 1):
-            if echo.range_m is not None:
-                yield radar, beam, *echo
+def _beams(frame: Frame) -> Rows:
+    for row, beams in zip(frame.radars, frame.beams, strict=True):
+        for number, beam in enumerate(beams, 1):
+            yield row.radar, number, *beam

@@ -42,6 +42,14 @@ class Figures(NamedTuple):
     targets_scored: int
 
 
+class Beam(NamedTuple):
+    """Range and azimuth are None where it found nothing."""
+
+    target: str
+    range_m: float | None
+    azimuth_rad: float | None
+
+
 class RadarRow(NamedTuple):
     radar: str
     status: Status
@@ -76,7 +84,7 @@ class Frame:
     states: Floats  # (N, T, 4)
     covariances: Floats  # (N, T, 4, 4)
     interest: Floats  # (N, T)
-    beams: list[tuple[str, ...]]  # (N,)
+    beams: list[tuple[Beam, ...]]  # (N,)
     radars: list[RadarRow]  # (N,)
     figures: list[Figures]  # (N,)
     overall: Figures
@@ -118,9 +126,16 @@ class Framer:
         sums = (score.cost, score.squared_error, score.nees_sum, score.tracks)
         wanted = int((score.interest > 0).any(axis=0).sum())
         return Frame(
-            *(tick.scan, tick.targets, score.truth.states),
-            *(score.states, score.covariances, score.interest),
-            beams=[r.beams if (r := score.reports.get(radar)) else () for radar in self.radars],
+            scan=tick.scan,
+            targets=tick.targets,
+            truth=score.truth.states,
+            states=score.states,
+            covariances=score.covariances,
+            interest=score.interest,
+            beams=[
+                tuple(map(Beam._make, r.echoes)) if (r := score.reports.get(radar)) else ()
+                for radar in self.radars
+            ],
             radars=list(self.radars.values()),
             figures=[
                 Figures(cost, root_mean(error, tracks), mean(nees, tracks), int(tracks))
@@ -139,14 +154,26 @@ class Framer:
                 self.radars[radar] = self.radars[radar]._replace(status="silent")
             return
         self.radars[radar] = RadarRow(
-            *(radar, "crashed" if report.down else "up", report.selector),
-            *(report.busy_s, report.overruns, report.too_old),
+            radar,
+            "crashed" if report.down else "up",
+            report.selector,
+            report.busy_s,
+            report.overruns,
+            report.too_old,
         )
         for c in report.links:
             if known := self.links.get((c.sender, radar)):
                 self.links[c.sender, radar] = LinkRow(
-                    *(c.sender, radar, c.sent, c.delivered, c.dropped, c.bytes),
-                    *(c.late, c.duplicates, c.invalid, known.faults),
+                    c.sender,
+                    radar,
+                    c.sent,
+                    c.delivered,
+                    c.dropped,
+                    c.bytes,
+                    c.late,
+                    c.duplicates,
+                    c.invalid,
+                    known.faults,
                 )
 
     def _mark_links(self, faults: tuple[Fault, ...]) -> None:

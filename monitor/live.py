@@ -137,8 +137,12 @@ class Live:
     def _before_first_scan(self) -> Frame:
         count, nothing = len(self.setting.sites), Figures(0.0, None, None, 0)
         return Frame(
-            *(0, (), np.empty((0, 4))),
-            *(np.empty((count, 0, 4)), np.empty((count, 0, 4, 4)), np.empty((count, 0))),
+            0,
+            (),
+            np.empty((0, 4)),
+            np.empty((count, 0, 4)),
+            np.empty((count, 0, 4, 4)),
+            np.empty((count, 0)),
             beams=[()] * count,
             radars=list(self._framer.radars.values()),
             figures=[nothing] * count,

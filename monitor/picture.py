@@ -98,7 +98,7 @@ def _radars(setting: Setting, frame: Frame) -> list[RadarState]:
             position=(site.x_m, site.y_m),
             max_range=site.max_range_m,
             budget=site.budget,
-            beams=beams,
+            beams=tuple(beam.target for beam in beams),
             cost=own.cost,
             position_rmse=own.position_rmse_m,
             nees=own.nees,

@@ -11,7 +11,7 @@ import numpy as np
 
 from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError
-from radarnet.monitor.frame import Figures, Frame, LinkRow, RadarRow, Setting, Site
+from radarnet.monitor.frame import Beam, Figures, Frame, LinkRow, RadarRow, Setting, Site
 from radarnet.monitor.recording import APPLICATION_ID, FORMAT_VERSION, UPPER
 
 _SQLITE_MARK = b"SQLite format 3\0"
@@ -69,8 +69,13 @@ class Playback:
                 "SELECT fault FROM faults WHERE ? BETWEEN first_scan AND last_scan", scan
             )
             return Frame(
-                *(scan, targets, truth, _array(blobs[1], *shape, 4), P, _array(blobs[0], *shape)),
-                beams=[_names(row[-1]) for row in rows],
+                scan,
+                targets,
+                truth,
+                _array(blobs[1], *shape, 4),
+                P,
+                _array(blobs[0], *shape),
+                beams=[tuple(map(Beam._make, json.loads(row[-1]))) for row in rows],
                 radars=[RadarRow._make(row[: len(RadarRow._fields)]) for row in rows],
                 figures=[Figures._make(row[len(RadarRow._fields) : -1]) for row in rows],
                 overall=Figures(*overall),

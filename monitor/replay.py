@@ -56,7 +56,9 @@ class Replay:
         file, last, step = self._playback, self._held(scan), picture.PATH_STEP
         scans = file.query(
             "SELECT scan FROM scans WHERE scan > ? AND scan <= ? AND scan % ? = 0 ORDER BY scan",
-            *(last - step * picture.PATH_POINTS, last, step),
+            last - step * picture.PATH_POINTS,
+            last,
+            step,
         )
         return picture.paths(file.truth(scan) for (scan,) in scans)
 

@@ -55,8 +55,8 @@ class RunResult:
     """Over all directed links."""
     digest: str
     """A hash of every radar's beams and tracks in every scan."""
-    missing_reports: int
-    """Above 0 only if a process died or froze; the seed then does not replay the run."""
+    interruptions: int
+    """Reports lost and radars restarted. Above 0, the seed does not replay the run."""
     cost: list[float] = dataclasses.field(repr=False)
     """One for each scan."""
     links: list[LinkResult] = dataclasses.field(repr=False)
@@ -86,7 +86,7 @@ class Tally:
         self._warmup = effective_warmup(scenario)
         self._cost: list[float] = []
         self._squared_error = self._nees = self._tracks = 0.0
-        self._missing = 0
+        self._interruptions = 0
         self._digest = blake2b(digest_size=16)
         self._links: dict[str, tuple[LinkCount, ...]] = {r.id: () for r in scenario.radars}
 
@@ -98,8 +98,9 @@ class Tally:
             self._tracks += float(score.tracks.sum())
         for radar in self._links:
             if (report := score.reports.get(radar)) is None:
-                self._missing += 1
+                self._interruptions += 1
                 continue
+            self._interruptions += report.rejoined
             self._links[radar] = report.links
             self._digest.update(ascii((radar, score.scan, report.beams)).encode())
             self._digest.update(report.states.tobytes())
@@ -122,7 +123,7 @@ class Tally:
             nees=mean(self._nees, self._tracks),
             bytes_per_scan=mean(sum(link.bytes for link in links), len(self._cost)) or 0.0,
             digest=self._digest.hexdigest(),
-            missing_reports=self._missing,
+            interruptions=self._interruptions,
             cost=list(self._cost),
             links=links,
             faults=fault_results([c for counts in self._links.values() for c in counts]),

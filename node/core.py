@@ -13,7 +13,7 @@ from radarnet.common import wire
 from radarnet.common.arrays import Floats
 from radarnet.common.game import who_hears
 from radarnet.common.link import Link
-from radarnet.common.messages import Aim, Batch, Idle, Report, Share, Summary, Tick
+from radarnet.common.messages import Aim, Batch, Echo, Idle, Report, Share, Summary, Tick
 from radarnet.common.scenario.faults import Fault, crashed_radars
 from radarnet.common.scenario.model import Change, Scenario
 from radarnet.common.sites import Sites
@@ -44,7 +44,9 @@ class RadarCore:
         self._spec = scenario.selector
         self._faults: Sequence[Fault] = ()
         self._beams: tuple[str, ...] = ()
+        self._echoes: tuple[Echo, ...] = ()
         self._sequence = self._too_old = 0
+        self._rejoined = False
         self._apply(())
 
     def receive(self, sender: str, frame: bytes) -> None:
@@ -52,7 +54,8 @@ class RadarCore:
 
     def predict(self, tick: Tick) -> Situation | None:
         """Begin a scan. None while a crash fault holds the radar down."""
-        if tick.scan == self.scan + 1:
+        self._rejoined = tick.scan != self.scan + 1
+        if not self._rejoined:
             self._deliver(2 * self.scan + 1)
         else:
             # It has missed ticks, and perhaps cues with them, so no track can be trusted.
@@ -80,6 +83,7 @@ class RadarCore:
 
     def share(self, own: Batch) -> bytes:
         """Take the measurements, and give the frame for the neighbours."""
+        self._echoes = own.echoes
         share = self._memory.measured(own) if self._memory else None
         return self._frame(share, 2 * self.scan)
 
@@ -99,8 +103,9 @@ class RadarCore:
             radar=self.id,
             scan=self.scan,
             down=memory is None,
+            rejoined=self._rejoined,
             selector=self._label,
-            beams=self._beams,
+            echoes=self._echoes,
             targets=targets,
             states=x,
             covariances=P,

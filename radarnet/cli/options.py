@@ -29,6 +29,11 @@ RecordOption = Annotated[
 OverwriteFlag = Annotated[
     bool, typer.Option("--overwrite", help="Let --record replace an earlier recording.")
 ]
+PortOption = Annotated[
+    int | None,
+    typer.Option(min=0, max=65535, metavar="P", help="Default: 8000, or any that is free."),
+]
+HostOption = Annotated[str, typer.Option(help="Where the dashboard listens.")]
 SecureFlag = Annotated[
     bool, typer.Option("--secure", help="Encrypt and authenticate every socket with CURVE.")
 ]

@@ -1,52 +1,37 @@
 """`radarnet replay` and `export`."""
 
 import os
-import signal
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from radarnet.cli.options import HostOption, PortOption
 from radarnet.cli.output import JsonFlag, print_json, print_table, progress_bar
+from radarnet.cli.signals import interrupt_on_signals
 from radarnet.common.errors import InputError, suggest
-
-if TYPE_CHECKING:
-    from radarnet.monitor.export import Echoes
-    from radarnet.monitor.playback import Playback
-
-USUAL_PORT = 8000
 
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="Made with --record.")]
 
 
 def replay(
     file: FileArgument,
-    port: Annotated[
-        int | None,
-        typer.Option(min=0, max=65535, metavar="P", help="Default: 8000, or any that is free."),
-    ] = None,
-    host: Annotated[str, typer.Option(help="Where the dashboard listens.")] = "127.0.0.1",
+    port: PortOption = None,
+    host: HostOption = "127.0.0.1",
 ) -> None:
     """Open a recording in the dashboard, with a time slider, until Ctrl-C."""
-    from radarnet.common.addresses import Address, address_of, listen
+    from radarnet.common.addresses import address_of, listen_for_browser
     from radarnet.monitor.playback import Playback
     from radarnet.monitor.replay import Replay
     from radarnet.monitor.web import Server, build_app
 
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
+    interrupt_on_signals()
     with suppress(KeyboardInterrupt), closing(Playback(file)) as playback:
         source = Replay(playback)
         source.state(None, None, None)  # damage is better told here than in the page
         server = Server(build_app(source, token=None))
-        try:
-            listener = listen(str(Address(host, USUAL_PORT if port is None else port)))
-        except InputError:
-            if port is not None:
-                raise
-            listener = listen(str(Address(host, 0)))
-        with listener:
+        with listen_for_browser(host, port) as listener:
             print(f"Dashboard: http://{address_of(listener)}/\nPress Ctrl-C to stop.", flush=True)
             server.run([listener])
 
@@ -81,30 +66,8 @@ def export(
                     f"{path} already exists; choose another --out, or pass --overwrite"
                 )
         with progress_bar(file.name) as progress:
-            rows = csv_files.export(playback, files, _echoes(playback), progress)
+            rows = csv_files.export(playback, files, progress)
     if json:
         print_json({"files": {name: str(path) for name, path in files.items()}, "rows": rows})
     else:
         print_table(("file", "rows"), ((files[name], f"{rows[name]:,}") for name in files))
-
-
-def _echoes(playback: "Playback") -> "Echoes":
-    """Reports carry no measurements. But the seed, the truth and the beams decide them exactly."""
-    from radarnet.common.messages import Echo
-    from radarnet.common.scenario.model import Scenario
-    from radarnet.monitor.frame import Frame
-    from radarnet.truth_server.sensor import Sensor
-    from radarnet.truth_server.world import Moment
-
-    with playback.explained():
-        scenario = Scenario.model_validate(playback.scenario)
-    sensors = {radar.id: Sensor(scenario, radar) for radar in scenario.radars}
-
-    def echoes(frame: Frame) -> dict[str, tuple[Echo, ...]]:
-        moment = Moment(frame.scan, frame.targets, frame.truth, frame.truth, ())
-        return {
-            row.radar: sensors[row.radar].measure(moment, beams).echoes
-            for row, beams in zip(frame.radars, frame.beams, strict=True)
-        }
-
-    return echoes

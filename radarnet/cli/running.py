@@ -1,6 +1,5 @@
 """`radarnet up`, `run` and `serve`."""
 
-import signal
 import sys
 from contextlib import redirect_stdout, suppress
 from typing import TYPE_CHECKING, Annotated
@@ -8,7 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from radarnet.cli.options import (
+    HostOption,
     OverwriteFlag,
+    PortOption,
     RecordOption,
     ScansOption,
     SecureFlag,
@@ -18,6 +19,7 @@ from radarnet.cli.options import (
     set_values,
 )
 from radarnet.cli.output import JsonFlag, ScenarioArgument, print_json, print_table, progress_bar
+from radarnet.cli.signals import interrupt_on_signals
 from radarnet.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,11 +28,8 @@ if TYPE_CHECKING:
 
 def up(
     scenario: ScenarioArgument = "airspace",
-    port: Annotated[
-        int | None,
-        typer.Option(min=0, max=65535, metavar="P", help="Default: 8000, or any that is free."),
-    ] = None,
-    host: Annotated[str, typer.Option(help="Where the dashboard listens.")] = "127.0.0.1",
+    port: PortOption = None,
+    host: HostOption = "127.0.0.1",
     selector: SelectorOption = None,
     seed: SeedOption = None,
     values: SetOption = None,
@@ -39,7 +38,7 @@ def up(
     secure: SecureFlag = False,
 ) -> None:
     """Run a real-time network of local processes with the dashboard, until Ctrl-C."""
-    _interrupt_on_signals()
+    interrupt_on_signals()
     with suppress(KeyboardInterrupt):
         from radarnet.network import local_network
         from radarnet.runs import new_recording, prepare
@@ -79,7 +78,7 @@ def run(
 
     if not network and (secure or port is not None):
         raise InputError("--port and --secure need --network")
-    _interrupt_on_signals()
+    interrupt_on_signals()
     chosen = runs.prepare(
         scenario, selector=selector, seed=seed, scans=scans, values=set_values(values)
     )
@@ -94,10 +93,9 @@ def run(
             result = runs.run_in_process(chosen, record=file, progress=progress)
     if result.warmup != chosen.warmup:
         print("The run ends within its warm-up, so the means cover every scan.", file=sys.stderr)
-    if result.missing_reports:
+    if result.interruptions:
         print(
-            f"warning: {result.missing_reports} reports are missing, as a process died or froze. "
-            "The seed does not replay this run.",
+            "warning: a process died or froze, so the seed does not replay this run.",
             file=sys.stderr,
         )
     if json:
@@ -111,12 +109,6 @@ def serve(context: typer.Context) -> None:
     from radarnet.serve.main import main
 
     raise typer.Exit(main(context.args))
-
-
-def _interrupt_on_signals() -> None:
-    """SIGTERM ends the command as Ctrl-C does. A shell's `&` would have SIGINT ignored."""
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
 
 
 def _print_result(result: "RunResult") -> None:

@@ -38,11 +38,9 @@ def test_lost_measurements_are_made_good_exactly(sharing):
 
 def test_relay_carries_a_measurement_one_hop_a_scan():
     values = {"sharing": "relay", "links": "line", "radars.*.sees": [], "radars.r1.sees": ["t1"]}
-    traces = [
-        np.trace(s.covariances[:, 0], axis1=1, axis2=2)
-        for s in scores("ring", scans=5, values=values)
-    ]
-    assert [int((trace < 35_000).sum()) for trace in traces] == [2, 3, 4, 5, 6]
+    variances = [score.covariances[:, :, 0, 0] for score in scores("ring", scans=5, values=values)]
+    knowing_t1 = [int((both[:, 0] < both[:, 1]).sum()) for both in variances]  # nobody sees t2
+    assert knowing_t1 == [2, 3, 4, 5, 6]
 
 
 def test_a_batch_later_than_the_window_is_dropped_and_counted():
