@@ -95,17 +95,22 @@ class Deployment(Monitor):
 
 
 @contextmanager
-def deployed(folder, *, token="", build=True, only=None, keep_images=True):
-    """`docker compose up` in a folder. The images that are kept spare the next run a build."""
+def deployed(folder, *, token="", only=None, keep_images=True):
+    """`docker compose up` in a folder, or `only` one service whose image is already built.
+
+    The images that are kept spare the next run a build.
+    """
     compose_command()
     deployment = Deployment(folder, token)
     try:
-        # One worker at a time, so that the other finds the large layers in the cache.
-        with Path(tempfile.gettempdir(), "radarnet-test-build.lock").open("a") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            deployment.env["RADARNET_BASE_IMAGE"] = base_image()
-            part = ["--no-deps", only] if only else []
-            deployment.compose("up", "--detach", *(["--build"] if build else []), *part)
+        if only:
+            deployment.compose("up", "--detach", "--no-deps", only)
+        else:
+            # One worker at a time, so that the other finds the large layers in the cache.
+            with Path(tempfile.gettempdir(), "radarnet-test-build.lock").open("a") as lock:
+                fcntl.flock(lock, fcntl.LOCK_EX)
+                deployment.env["RADARNET_BASE_IMAGE"] = base_image()
+                deployment.compose("up", "--detach", "--build")
         yield deployment
     finally:
         deployment.compose("down", "--volumes", *([] if keep_images else ["--rmi", "all"]))

@@ -60,7 +60,7 @@ def prepared(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def network(prepared):
-    with deployed(prepared[0], token=TOKEN, build=False, keep_images=False) as deployment:
+    with deployed(prepared[0], token=TOKEN, keep_images=False) as deployment:
         wait_for(
             lambda: deployment.request("GET", "/api/v1/result").status_code == 200,
             "the end of the run",

@@ -134,6 +134,21 @@ def test_the_others_keep_pace_and_the_radar_rejoins(network, action, state, ende
     assert_whole_again(network)
 
 
+def test_radars_that_swap_addresses_find_each_other(network):
+    """The old address then answers, but with the wrong radar's voice.
+
+    Docker hands out the lowest free address, so this goes before any test that leaves a gap.
+    """
+    before = listed(network, "address")
+    low, high = sorted(("west", "south"), key=lambda r: int(before[r].rpartition(".")[2]))
+    with holding(network, "kill", low):
+        radarnet("chaos", "restart", high, "-p", network.project)
+        assert listed(network, "address")[high] == before[low]
+        wait_for(lambda: not network.alive()[low] and network.alive()[high], f"{high} alone")
+        network.wait_scans(SCANS)
+    assert_whole_again(network)
+
+
 def test_a_disconnected_radar_rejoins_from_a_new_address(network):
     before = network.containers()["radar-north"]
     [(links, place)] = before["NetworkSettings"]["Networks"].items()
@@ -150,18 +165,6 @@ def test_a_disconnected_radar_rejoins_from_a_new_address(network):
     finally:
         if squatter:
             docker("rm", "--force", squatter)
-
-
-def test_radars_that_swap_addresses_find_each_other(network):
-    """The old address then answers, but with the wrong radar's voice."""
-    before = listed(network, "address")
-    low, high = sorted(("west", "south"), key=lambda r: int(before[r].rpartition(".")[2]))
-    with holding(network, "kill", low):
-        radarnet("chaos", "restart", high, "-p", network.project)
-        assert listed(network, "address")[high] == before[low]
-        wait_for(lambda: not network.alive()[low] and network.alive()[high], f"{high} alone")
-        network.wait_scans(SCANS)
-    assert_whole_again(network)
 
 
 def test_a_radar_that_dies_is_restarted_by_the_engine(network):
@@ -210,7 +213,7 @@ def test_an_unknown_radar_is_refused_before_any_fault(network):
 
 
 def test_another_deployment_of_the_same_file_is_left_alone(network):
-    with deployed(ROOT, build=False, only="radar-north") as other:
+    with deployed(ROOT, only="radar-north") as other:
         done = radarnet("chaos", "list", expect=2, cwd=ROOT)
         assert network.project in done.stderr and other.project in done.stderr
         with holding(other, "pause", "north"):
