@@ -115,6 +115,7 @@ class Summary(NamedTuple):
     oldest: ScanNumber  # the earliest scan whose batches it can still use
     held: dict[Name, bytes]  # by origin: bit n is set if it has the batch of n scans ago
     digest: Digest | None
+    slow: Names = ()  # neighbours whose last share came late
 
 
 # To the monitor

@@ -35,6 +35,7 @@ class RadarCore:
             for other in neighbours[radar]
         }
         self._scenario = scenario
+        self._neighbours = neighbours
         self._group = [r.id for r in scenario.radars if r.id == radar or r.id in self.links]
         self._hears = who_hears(self._group, neighbours)
         # Where all hear exactly the same radars, they hold the same tracks until one misses some.
@@ -69,7 +70,7 @@ class RadarCore:
             self._memory, self.wants_cues = None, True
             return None
         if self._memory is None:
-            self._memory = Memory(self._scenario, self.id, tuple(self.links), tick.scan)
+            self._memory = Memory(self._scenario, self.id, self._neighbours, tick.scan)
             self._selector, self._beams = None, ()
         return self._situation(self._memory, tick)
 
@@ -146,15 +147,17 @@ class RadarCore:
             heard=memory.heard(),
             teammates=self._teammates,
             digests=memory.digests,
+            resting=memory.out_of_range.resting(tick, memory.tracker.rows, x, P),
         )
 
     def _deliver(self, slot: int) -> None:
+        take = partial(self._take, slot)
         for link in self.links.values():
-            link.deliver(slot, self._faults, self._take)
+            link.deliver(slot, self._faults, take)
 
-    def _take(self, message: Share | Summary, scan: int) -> None:
+    def _take(self, slot: int, message: Share | Summary, scan: int) -> None:
         if self._memory and self.id not in self._alone:
-            self._too_old += self._memory.take(message, scan)
+            self._too_old += self._memory.take(message, scan, is_late=slot > 2 * scan)
 
     def _frame(self, message: Share | Summary | None, slot: int) -> bytes:
         if message is None or self.id in self._alone:

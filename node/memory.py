@@ -1,11 +1,14 @@
 """All that a radar loses when it crashes: its tracks, and what it has sent and heard."""
 
+from collections.abc import Mapping
+
 from radarnet.common.arrays import Floats
 from radarnet.common.gain import moments
 from radarnet.common.messages import Batch, Share, Summary, Tick
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.wire import MessageError
 from radarnet.node.neighbours import Neighbour, make_digest, targets_crc
+from radarnet.node.out_of_range import OutOfRange
 from radarnet.node.sharing import Sharing
 from radarnet.node.tracker import Tracker
 
@@ -15,15 +18,17 @@ LOSSY_FOR_SCANS = 40
 
 class Memory:
     def __init__(
-        self, scenario: Scenario, radar: str, neighbours: tuple[str, ...], first_scan: int
+        self, scenario: Scenario, radar: str, links: Mapping[str, tuple[str, ...]], first_scan: int
     ) -> None:
+        neighbours = links[radar]
         self.tracker = Tracker(scenario)
         self._moments_of_new_track = moments(
             self.tracker.motion.spread(self.tracker.cue_covariance)
         )
+        self.out_of_range = OutOfRange([r for r in scenario.radars if r.id in (radar, *neighbours)])
         self._radar = radar
         self._budgets = {other.id: other.beams for other in scenario.radars}
-        self._sharing = Sharing(scenario, radar, neighbours)
+        self._sharing = Sharing(scenario, radar, links)
         self._neighbours = {other: Neighbour(first_scan - 1) for other in neighbours}
         self._alone: frozenset[str] = frozenset()
         self._targets_before: tuple[str, ...] = ()
@@ -58,10 +63,10 @@ class Memory:
         }
 
     def measured(self, own: Batch) -> Share:
-        self._sharing.note(own, self._radar, self.tracker.add(own))
+        self._file(own, self._radar)
         return Share(self._radar, self._sharing.to_send(own), self._own_miss)
 
-    def take(self, message: Share | Summary, scan: int) -> int:
+    def take(self, message: Share | Summary, scan: int, is_late: bool) -> int:
         """Take in a neighbour's message of `scan`. Gives the number of batches too old to use."""
         sender, too_old = self._neighbours[message.radar], 0
         if isinstance(message, Summary):
@@ -70,6 +75,7 @@ class Memory:
             self._sharing.confirm(message, scan)
         else:
             self._check(message, scan)
+            sender.is_slow = is_late
             self._any_miss = max(self._any_miss, message.last_miss)
             too_old = sum(not self._file(batch, message.radar) for batch in message.batches)
         sender.heard_at = self.tracker.scan
@@ -95,7 +101,8 @@ class Memory:
             digest = make_digest(
                 self.tracker.lineup.targets, self.tracker.motion.spread(covariances)
             )
-        return Summary(self._radar, self.tracker.oldest, self._sharing.held(), digest)
+        slow = tuple(name for name, neighbour in self._neighbours.items() if neighbour.is_slow)
+        return Summary(self._radar, self.tracker.oldest, self._sharing.held(), digest, slow)
 
     def _check(self, share: Share, scan: int) -> None:
         """Before any of it is used, so that a message counts whole or not at all."""
@@ -112,5 +119,7 @@ class Memory:
             self._neighbours[batch.radar].note_batch(batch)
         if batch.scan < self.tracker.oldest:
             return False
-        self._sharing.note(batch, sender, self.tracker.add(batch))
+        if is_new := self.tracker.add(batch):
+            self.out_of_range.note(batch)
+        self._sharing.note(batch, sender, is_new)
         return True

@@ -18,6 +18,7 @@ class Neighbour:
     batch: Batch | None = None  # its newest
     digest: Digest | None = None
     digest_scan: int = 0
+    is_slow: bool = False  # its last share came late
 
     def is_silent(self, scan: int) -> bool:
         return scan - self.heard_at > SILENT_AFTER_SCANS

@@ -63,6 +63,7 @@ class RadarService:
     def _scan(self, tick: Tick, came_at: float, cpu_s: float) -> float:
         """`cpu_s` is the processor time at the end of the last scan; gives that of this one."""
         core, lockstep = self._core, not tick.interval_s
+        self._publisher.insists = lockstep
         behind = bool(self._ticks)
         aim = core.aim(core.predict(tick), () if behind else None)
         self._publisher.publish(TO_NEIGHBOURS, core.share(self._measure(aim)))

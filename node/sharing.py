@@ -3,26 +3,49 @@ or everyone's until they are confirmed (`relay`).
 
 Only raw measurements travel, each named by its radar and scan. So the tracker can fuse each
 exactly once, however many ways it arrives.
+
+Sending again cures loss but worsens a queue. So a neighbour that gets our messages on time is
+sent all that it has not confirmed, and any other only what is known to be lost, one at a time.
 """
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 from radarnet.common.messages import Batch, Summary
 from radarnet.common.scenario.model import Scenario
 
 MAX_ECHOES_PER_MESSAGE = 2048
+MAX_REPEATS_PER_ORIGIN = 6  # in one message
+PROMPT_FOR_SCANS = 8  # after a summary that says so
+
+
+@dataclass(slots=True)
+class _Owed:
+    batch: Batch
+    lacking: set[str]
+    sent_at: int = 0
+    is_lost: bool = False  # a neighbour lacks it, yet has had a later message
 
 
 class Sharing:
-    def __init__(self, scenario: Scenario, radar: str, neighbours: tuple[str, ...]) -> None:
+    def __init__(
+        self, scenario: Scenario, radar: str, links: Mapping[str, tuple[str, ...]]
+    ) -> None:
         self.confirms = scenario.sharing != "direct"
         self.relays = scenario.sharing == "relay"
         self._radar = radar
-        self._neighbours = neighbours
+        self._links = links
+        self._neighbours = links[radar]
         self._window = scenario.window
         self._scan = 0
         self._held: dict[str, int] = {}  # by origin: bit n stands for n scans ago
-        self._owed: dict[tuple[int, str], tuple[Batch, set[str]]] = {}  # and who still lacks it
+        self._owed: dict[tuple[int, str], _Owed] = {}  # by scan and origin
+        self._prompt_until: dict[str, int] = {}
 
     def advance(self, scan: int) -> None:
+        if not self._scan:
+            self._prompt_until = dict.fromkeys(self._neighbours, scan + PROMPT_FOR_SCANS)
         self._scan = scan
         if self.confirms:
             mask = (1 << self._window) - 1
@@ -39,28 +62,45 @@ class Sharing:
             self._settle(key, sender)
             return
         self._held[batch.radar] = self._held.get(batch.radar, 0) | 1 << self._scan - batch.scan
-        lacking = set(self._neighbours) - {sender, batch.radar}
-        if lacking and (self.relays or batch.radar == self._radar):
-            self._owed[key] = batch, lacking
+        if not (self.relays or batch.radar == self._radar):
+            return
+        if lacking := set(self._neighbours) - {sender, batch.radar}:
+            # To those who hear its origin themselves, passing it on is already a repeat.
+            is_repeat = batch.radar != self._radar and lacking.issubset(self._links[batch.radar])
+            self._owed[key] = _Owed(batch, lacking, batch.scan if is_repeat else 0)
 
     def confirm(self, summary: Summary, scan: int) -> None:
-        for batch_scan, origin in list(self._owed):
-            bits = int.from_bytes(summary.held.get(origin, b""), "little")
-            if batch_scan < summary.oldest or (
-                batch_scan <= scan and bits >> scan - batch_scan & 1
-            ):
-                self._settle((batch_scan, origin), summary.radar)
+        def held(origin: str) -> int:
+            return int.from_bytes(summary.held.get(origin, b""), "little")
+
+        is_prompt = self._radar not in summary.slow
+        self._prompt_until[summary.radar] = self._scan + PROMPT_FOR_SCANS if is_prompt else 0
+        for key, owed in list(self._owed.items()):
+            age = scan - key[0]
+            if key[0] < summary.oldest or (age >= 0 and held(key[1]) >> age & 1):
+                self._settle(key, summary.radar)
+            elif summary.radar in owed.lacking and 0 < owed.sent_at < scan:
+                # Each of our messages has our batch of its scan, so these bits are later messages.
+                owed.is_lost |= bool(held(self._radar) % (1 << scan - owed.sent_at))
 
     def to_send(self, own: Batch) -> tuple[Batch, ...]:
         """Newest first, since a full message leaves out the rest until there is room."""
-        batches, room = [own], MAX_ECHOES_PER_MESSAGE - len(own.echoes)
+        batches, room = [own], MAX_ECHOES_PER_MESSAGE
+        prompt = {name for name, until in self._prompt_until.items() if until >= self._scan}
+        repeats: Counter[str] = Counter()
         for key in sorted(self._owed, reverse=True):
-            batch = self._owed[key][0]
-            if batch is not own:
-                room -= max(1, len(batch.echoes))
-                if room < 0:
-                    break
-                batches.append(batch)
+            owed, origin = self._owed[key], key[1]
+            if owed.sent_at:
+                most = owed.is_lost if prompt.isdisjoint(owed.lacking) else MAX_REPEATS_PER_ORIGIN
+                if repeats[origin] >= most:
+                    continue
+                repeats[origin] += 1
+            room -= max(1, len(owed.batch.echoes))
+            if room < 0:
+                break
+            owed.sent_at, owed.is_lost = self._scan, False
+            if owed.batch is not own:
+                batches.append(owed.batch)
         return tuple(batches)
 
     def held(self) -> dict[str, bytes]:
@@ -71,8 +111,7 @@ class Sharing:
         }
 
     def _settle(self, key: tuple[int, str], neighbour: str) -> None:
-        if key in self._owed:
-            lacking = self._owed[key][1]
-            lacking.discard(neighbour)
-            if not lacking:
+        if owed := self._owed.get(key):
+            owed.lacking.discard(neighbour)
+            if not owed.lacking:
                 del self._owed[key]

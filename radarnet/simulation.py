@@ -1,6 +1,7 @@
 """A whole network in one process, on the same cores that the services run."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -75,7 +76,8 @@ def game_of(
     sites = Sites(scenario, [radars[name] for name in situations], tick.targets)
     x = np.stack([situation.states for situation in situations.values()])
     P = np.stack([situation.covariances for situation in situations.values()])
-    return Game.of(sites, linked, x, P)
+    visible = np.stack([situation.sees[situation.me] for situation in situations.values()])
+    return replace(Game.of(sites, linked, x, P), visible=visible)
 
 
 class _Optimal:
@@ -90,12 +92,15 @@ class _Optimal:
     def orders(self, tick: Tick, situations: Mapping[str, Situation]) -> dict[str, Sequence[str]]:
         if not situations:
             return {}
-        if (tick.scan - 1) % self._every and all(
-            set(view.previous) <= set(view.visible) for view in situations.values()
-        ):
+        if (tick.scan - 1) % self._every and all(_can_hold(view) for view in situations.values()):
             return {name: view.previous for name, view in situations.items()}
         profile = optimum.best_profile(game_of(self._scenario, self._linked, tick, situations))
         return {
             name: [tick.targets[n] for n in np.repeat(np.arange(len(beams)), beams)]
             for name, beams in zip(situations, profile, strict=True)
         }
+
+
+def _can_hold(view: Situation) -> bool:
+    """Not if a target is gone, or if it has just come back and has no beams to hold."""
+    return set(view.previous) <= set(view.visible) and bool(view.previous or not view.visible)

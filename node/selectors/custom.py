@@ -5,7 +5,6 @@ import sys
 import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
 from hashlib import blake2b
 from pathlib import Path
 from types import ModuleType
@@ -21,7 +20,7 @@ class Custom:
         self._file, name = spec.custom
         self._label = spec.label
         with self._blamed("could not be loaded"):
-            module = _load(self._file, Path(self._file).read_bytes())
+            module = _load(self._file)
             classes = {key: value for key, value in vars(module).items() if isinstance(value, type)}
             if name not in classes:
                 usable = (k for k, v in classes.items() if hasattr(v, "choose") and k != "Selector")
@@ -56,9 +55,8 @@ class Custom:
             raise SelectorError(f"selector {self._label} {when}: {cause}") from error
 
 
-@lru_cache(maxsize=32)
-def _load(file: str, source: bytes) -> ModuleType:
-    """Cached by content, so that an edited file takes effect in a running notebook."""
+def _load(file: str) -> ModuleType:
+    """Anew for each radar, so that its globals are its own, as they are in a process."""
     name = f"_radarnet_selector_{blake2b(file.encode(), digest_size=6).hexdigest()}"
     spec = importlib.util.spec_from_file_location(name, file)
     assert spec is not None
@@ -66,5 +64,5 @@ def _load(file: str, source: bytes) -> ModuleType:
     # Last on the path: the file finds the modules beside it, and they shadow nothing.
     if (folder := str(Path(file).parent)) not in sys.path:
         sys.path.append(folder)
-    exec(compile(source, file, "exec"), vars(module))
+    exec(compile(Path(file).read_bytes(), file, "exec"), vars(module))
     return module

@@ -30,12 +30,15 @@ class Situation:
     teammates: frozenset[str] = frozenset()  # those that run `team`
     # The `moments` of neighbours' predicted tracks. A call, since only `team` asks for them.
     digests: Callable[[], Mapping[str, Floats]] = dict
+    resting: Sequence[tuple[str, int]] = ()  # radars and rows that lately proved out of range
 
     def __post_init__(self) -> None:
         self.me = self.sites.ids.index(self.radar)
         self.beams = self.sites.beams[self.me]
         self.interest: Floats = self.sites.interest[self.me]
         self.information, self.sees = beam_information(self.sites, self.states, self.covariances)
+        for radar, row in self.resting:
+            self.sees[self.sites.ids.index(radar), row] = False
         for array in (self.states, self.covariances, self.interest):
             array.flags.writeable = False
 

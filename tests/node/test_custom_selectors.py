@@ -54,3 +54,10 @@ def test_what_a_selector_prints_stays_out_of_the_json(tmp_path, mode):
     selector = selector_file(tmp_path, "print('hello'); return []")
     result = radarnet_json("run", "three-radars", "--scans", 3, "--selector", selector, *mode)
     assert len(result["cost"]) == 3
+
+
+def test_a_selectors_globals_are_not_shared_between_radars_or_runs(tmp_path):
+    selector = selector_file(
+        tmp_path, "assert globals().setdefault('me', view.radar) == view.radar; return []"
+    )
+    assert len(run("three-radars", selector=selector, scans=2).cost) == 2

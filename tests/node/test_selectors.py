@@ -153,3 +153,17 @@ def test_a_change_switches_selector_and_interests_at_its_scan():
     assert [all_scans[n].reports["r1"].selector for n in (8, 9)] == ["team", "lc-brd"]
     assert {beams_of(score)["r1"] for score in all_scans[9:]} == {("t2",)}
     assert all_scans[-1].cost[0] == pytest.approx(np.trace(all_scans[-1].covariances[0, 1]))
+
+
+@pytest.mark.parametrize("selector", ["team", "optimal"])
+def test_a_target_that_only_seems_in_range_does_not_starve_the_others(selector):
+    targets = [target("near", velocity=(0, 0)), target("beyond", (0, 21_000), (0, 0))]
+    edge = scene(scans=100, radars=[radar(max_range=20_000)], targets=targets)
+    wasted = [
+        sum(
+            beams_of(score)["r1"] == ("beyond",)
+            for score in scores(edge, selector=selector, seed=seed)
+        )
+        for seed in range(1, 7)
+    ]
+    assert 0 < max(wasted) <= 7

@@ -118,3 +118,37 @@ def test_memory_is_flat_under_endless_faults():
         sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert sizes[1] - sizes[0] < 30_000  # one leaked batch a scan would be 100,000
+
+
+@pytest.mark.parametrize("sharing", ["repair", "relay"])
+def test_repairs_do_not_choke_a_narrow_link_after_an_outage(sharing):
+    faults = [
+        {"kind": "bandwidth", "bytes_per_second": 1400},
+        {"kind": "cut", "start": 10, "end": 30},
+    ]
+    hurt, narrow = (
+        np.mean(
+            run("three-radars", selector="team", values={"sharing": sharing, "faults": f}).cost[70:]
+        )
+        for f in (faults, faults[:1])
+    )
+    assert hurt < 1.1 * narrow
+
+
+def test_losses_are_repaired_over_a_slow_link_too():
+    def final_tracks(faults):
+        values = {"sharing": "repair", "faults": [{"kind": "delay", "seconds": 0.5}, *faults]}
+        return scores("three-radars", selector="random", scans=45, values=values)[-1].states
+
+    np.testing.assert_array_equal(final_tracks(loss(0.3, end=15)), final_tracks([]))
+
+
+@pytest.mark.parametrize("selector", ["standalone", "team"])
+def test_a_crash_does_not_lower_the_cost_even_of_targets_that_nobody_sees(selector):
+    def cost(faults):
+        values = {"radars.*.sees": ["t1", "t2"], "faults": faults}
+        return np.array(run("three-radars", selector=selector, scans=50, values=values).cost)
+
+    assert (
+        cost([{"kind": "crash", "radar": "r2", "start": 30, "end": 31}]) >= cost([]) * 0.9999
+    ).all()
