@@ -38,6 +38,7 @@ class Publisher:
         self._socket.set(zmq.XPUB_VERBOSE, 1)
         self._socket.maxmsgsize = 4096  # only handshakes and subscriptions come this way
         self._current: dict[bytes, list[bytes]] = {TO_NEIGHBOURS: [], TO_MONITOR: []}
+        self.insists = False  # in lockstep, where a lost frame would stop the clock
         self._sent_at = dict.fromkeys(self._current, 0.0)
         hub.serve(self._socket, listener, allowed)
         hub.chores.append(self._heartbeat)
@@ -61,7 +62,8 @@ class Publisher:
     def _heartbeat(self, now: float) -> None:
         for topic, sent_at in self._sent_at.items():
             if now - sent_at > HEARTBEAT_S:
-                self._send(topic, IDLE)
+                for frame in (self.insists and self._current[topic]) or [IDLE]:
+                    self._send(topic, frame)
 
 
 class Router:

@@ -56,7 +56,7 @@ class RunResult:
     digest: str
     """A hash of every radar's beams and tracks in every scan."""
     interruptions: int
-    """Reports lost and radars restarted. Above 0, the seed does not replay the run."""
+    """Scans and reports lost, and radars restarted. Above 0, the seed does not replay the run."""
     cost: list[float] = dataclasses.field(repr=False)
     """One for each scan."""
     links: list[LinkResult] = dataclasses.field(repr=False)
@@ -86,11 +86,13 @@ class Tally:
         self._warmup = effective_warmup(scenario)
         self._cost: list[float] = []
         self._squared_error = self._nees = self._tracks = 0.0
-        self._interruptions = 0
+        self._scan = self._interruptions = 0
         self._digest = blake2b(digest_size=16)
         self._links: dict[str, tuple[LinkCount, ...]] = {r.id: () for r in scenario.radars}
 
     def add(self, score: Score) -> None:
+        self._interruptions += score.scan != self._scan + 1
+        self._scan = score.scan
         self._cost.append(float(score.cost.sum()))
         if score.scan > self._warmup:
             self._squared_error += float(score.squared_error.sum())

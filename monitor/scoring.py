@@ -67,6 +67,8 @@ class Scorer:
         self._x: Floats = np.empty((count, 0, 4))
         self._P: Floats = np.empty((count, 0, 4, 4))
         self._interest: Floats = np.empty((count, 0))
+        self._alive: Bools = np.ones(count, bool)
+        self._recued: dict[int, Floats] = {}  # by radar: what its cues have coasted to since
 
     def score(self, truth: Truth, reports: Mapping[str, Report]) -> Score:
         """After a gap in the scans, the tick must have spare cues."""
@@ -79,7 +81,7 @@ class Scorer:
             self._interest = interests(list(radars.values()), lineup.targets)
         self._scan, self._targets, self._changes = tick.scan, lineup.targets, tick.changes
         x, P, alive = self._tracks(lineup, reports)
-        self._x, self._P = x, P
+        self._x, self._P, self._alive = x, P, alive
 
         error = x - truth.states
         scored = self._interest > 0
@@ -106,16 +108,33 @@ class Scorer:
         for n, radar in enumerate(self._scenario.radars):
             report = reports.get(radar.id)
             alive[n] = report is not None and not report.down
-            if report and report.targets == lineup.targets:
+            if report and alive[n] and (report.rejoined or not self._alive[n]):
+                self._recued[n] = self._cue_covariance
+            if report and report.targets == lineup.targets and n not in self._recued:
                 x[n], P[n] = report.states, report.covariances
                 continue
             x[n], P[n] = self._motion.predict(before[0][n], before[1][n])
+            if n in self._recued:
+                self._recued[n] = self._motion.spread(self._recued[n])
             if report and report.targets:
                 rows = {target: row for row, target in enumerate(lineup.targets)}
-                own = [row for row, target in enumerate(report.targets) if target in rows]
-                at = [rows[report.targets[row]] for row in own]
+                own = np.flatnonzero([target in rows for target in report.targets])
+                at = np.array([rows[report.targets[row]] for row in own], np.intp)
+                earned = ~self._is_only_a_cue(n, report.covariances[own], P[n, at])
+                own, at = own[earned], at[earned]
                 x[n, at], P[n, at] = report.states[own], report.covariances[own]
         return x, P, alive
+
+    def _is_only_a_cue(self, radar: int, reported: Floats, coasted: Floats) -> Bools:
+        """Tracks that a restart has made better than they were, with no measurement."""
+        if radar not in self._recued:
+            return np.zeros(len(reported), bool)
+        cue = self._recued[radar].trace()
+        found: Bools = np.isclose(reported.trace(axis1=1, axis2=2), cue, rtol=1e-9)
+        found &= coasted.trace(axis1=1, axis2=2) > cue * (1 + 1e-9)
+        if not found.any():
+            del self._recued[radar]
+        return found
 
 
 def _nees(error: Floats, P: Floats) -> Floats:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from radarnet.common.keys import MONITOR
 from radarnet.common.messages import SetClock
 
 START_GRACE_S = 5.0  # real time starts without the missing, this long after the newest hello
@@ -93,4 +94,7 @@ class Clock:
 
     def _heard_lately(self, names: Iterable[str], now: float) -> tuple[str, ...]:
         patience = LOCKSTEP_PATIENCE_S if self.lockstep else LIVE_FOR_S
-        return tuple(name for name in names if now - self.members[name].heard_at < patience)
+        kept = MONITOR if self.lockstep else None  # unscored, a lockstep scan is for nothing
+        return tuple(
+            name for name in names if name == kept or now - self.members[name].heard_at < patience
+        )

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Mapping
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
 from radarnet.common.errors import InputError, suggest
 from radarnet.common.scenario.explain import explained
+from radarnet.common.scenario.faults import with_ids
 from radarnet.common.scenario.files import as_data, checked, locate, move_files
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.yaml_text import parse_yaml
@@ -20,7 +22,7 @@ def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     """
     if not values:
         return scenario
-    data = as_data(scenario)
+    data = as_data(scenario.model_copy(update={"faults": tuple(with_ids(scenario.faults))}))
     for key, value in values.items():
         _assign(data, re.findall(r"[^.\[\]]+", key) or [key], value, key)
     with explained(f"{scenario.name} with {', '.join(f'{k}={v}' for k, v in values.items())}"):
@@ -67,8 +69,12 @@ def _assign(data: Any, parts: list[str], value: Any, key: str) -> None:
     slots: list[Any] = _items(data, part, key) if isinstance(data, list) else [part]
     for slot in slots:
         if not rest:
-            data[slot] = value
+            data[slot] = deepcopy(value)
             continue
+        if slot == "interest" and slot not in data:
+            raise InputError(
+                f"{key}: that would give every other target 0; set the whole `interest`"
+            )
         if isinstance(data, dict) and (slot not in data or slot == "links"):
             data[slot] = [] if slot in ("faults", "radars", "targets") else {}
         _assign(data[slot], rest, value, key)

@@ -94,7 +94,11 @@ class SelectorSpec(Section):
             return value
         given = {key: option for key, option in value.items() if key != "name"}
         if name in OPTIONS:
-            given = OPTIONS[name].model_validate(given).model_dump(exclude_unset=True)
+            given = (
+                OPTIONS[name]
+                .model_validate(given)
+                .model_dump(exclude_unset=True, exclude_none=True)
+            )
         elif not _CUSTOM.fullmatch(name):
             hint = "; write it as file.py:ClassName" if ".py" in name else suggest(name, OPTIONS)
             raise Problem(f"unknown selector {name!r}{hint}", "name")
@@ -126,9 +130,13 @@ def _typed(value: Any) -> Any:
     """A user's selector declares no option types, so its options are typed by their look."""
     if isinstance(value, dict):
         return {key: _typed(item) for key, item in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [_typed(item) for item in value]
-    return value.typed() if isinstance(value, Unquoted) else value
+    value = value.typed() if isinstance(value, Unquoted) else value
+    # Options reach other processes as JSON, and must mean the same there.
+    if not isinstance(value, str | int | float) or value in (math.inf, -math.inf) or value != value:
+        raise Problem(f"an option must be text, a finite number or a flag, not {value}")
+    return value
 
 
 def _from_text(value: Any) -> Any:

@@ -163,6 +163,13 @@ def test_values_are_replaced_by_index_id_kind_or_star(load):
         with_values(changed, {"faults.delay.seconds": 1})
 
 
+def test_a_value_set_on_every_item_is_not_shared_between_them(load):
+    changed = with_values(
+        load(CLEAN), {"radars.*.interest": {"no": 1}, "radars.007.interest.no": 5}
+    )
+    assert [radar.interest for radar in changed.radars] == [{"no": 1}, {"no": 5}]
+
+
 def test_a_selector_given_for_the_run_goes_on_every_radar(load):
     mixed = load(CLEAN.replace("  beams: 1\n", "  beams: 1\n  selector: random\n"))
     chosen = with_selector(mixed, "lc-brd(alpha=30%)")

@@ -53,3 +53,11 @@ def test_a_restarted_clock_resumes_where_the_radars_were():
         clock.heard(name, 0, scan)
     clock.begin(0)
     assert clock.scan == 43
+
+
+def test_lockstep_never_goes_on_without_the_monitor():
+    clock = started(last_scan=10)
+    for name in ("a", "b"):
+        clock.heard(name, 99, 1)
+    assert not clock.drop_silent(99)
+    assert not clock.is_due(99)
