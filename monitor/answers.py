@@ -132,6 +132,18 @@ class FaultSpan(Answer):
     end: int | None
 
 
+class Event(Answer):
+    """A mark on the timeline, such as a container that was killed."""
+
+    scan: int
+    text: str
+    radar: str | None
+
+
+class Events(Answer):
+    events: list[Event]
+
+
 class Series(Answer):
     """Columns with one value for each scan."""
 
@@ -145,6 +157,7 @@ class Series(Answer):
     yardstick: list[float | None]
     """The cost under `optimal` with perfect links, where that is computed."""
     faults: list[FaultSpan]
+    events: list[Event]
 
 
 class Paths(Answer):

@@ -15,8 +15,8 @@ from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.files import as_yaml
 from radarnet.common.scenario.model import Change
 from radarnet.common.scenario.selector import OPTIONS
-from radarnet.common.scenario.values import MAX_ID_LENGTH, Section, Whole
-from radarnet.monitor.answers import Clock, FaultLog, Faults, Refusal
+from radarnet.common.scenario.values import MAX_ID_LENGTH, Id, Section, Whole, require_known
+from radarnet.monitor.answers import Clock, Event, Events, FaultLog, Faults, Refusal
 from radarnet.monitor.feed import Feed
 from radarnet.monitor.live import Live
 
@@ -31,6 +31,11 @@ class ClockChange(Section):
     """Times real time."""
     steps: Annotated[Whole, Field(ge=0, le=10_000)] = 0
     """Pause, and then run this many scans."""
+
+
+class Mark(Section):
+    text: Annotated[str, Field(min_length=1, max_length=300)]
+    radar: Id | None = None
 
 
 class YamlResponse(PlainTextResponse):
@@ -92,6 +97,21 @@ def control_routes(live: Live, feed: Feed) -> APIRouter:
     async def clear_fault(id: Annotated[str, Path(max_length=MAX_ID_LENGTH)]) -> Faults:
         """End one fault."""
         return await clear(id)
+
+    @reads.get("/events")
+    async def list_events() -> Events:
+        """The newest marks on the timeline."""
+        return Events(events=list(live.events))
+
+    @changes.post("/events", status_code=201)
+    async def add_event(
+        mark: Annotated[Mark, _EXPLAINED, Body(examples=[{"text": "antenna swapped"}])],
+    ) -> Event:
+        """Mark the current scan on the charts and in the recording."""
+        with explained(""):
+            radars = [site.radar for site in live.setting.sites]
+            require_known("radar", [mark.radar] if mark.radar else [], radars, "radar")
+        return live.mark(mark.text, mark.radar)
 
     @reads.get("/selectors")
     async def list_selectors() -> dict[str, list[str]]:

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from radarnet.common.arrays import Floats
-from radarnet.monitor.answers import FaultSpan, Series
+from radarnet.monitor.answers import Event, FaultSpan, Series
 from radarnet.monitor.frame import Frame
 
 MAX_POINTS = 1200
+MAX_EVENTS = 200
 _Z_95 = 1.959964
 
 
@@ -64,7 +65,7 @@ class History:
         return [Row(point.scan, *point.values[row].tolist()) for point in points[first:]]
 
 
-def series(rows: Sequence[Row], faults: Iterable[FaultSpan]) -> Series:
+def series(rows: Sequence[Row], faults: Iterable[FaultSpan], events: Iterable[Event]) -> Series:
     bands = [nees_band(row.targets_scored) for row in rows]
     return Series(
         scan=[row.scan for row in rows],
@@ -75,6 +76,7 @@ def series(rows: Sequence[Row], faults: Iterable[FaultSpan]) -> Series:
         nees_high=[band[1] for band in bands],
         yardstick=[row.yardstick for row in rows],
         faults=list(faults),
+        events=list(events),
     )
 
 

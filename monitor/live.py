@@ -13,9 +13,18 @@ from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor import picture
-from radarnet.monitor.answers import Clock, FaultLog, FaultSpan, Paths, Recording, Series, State
+from radarnet.monitor.answers import (
+    Clock,
+    Event,
+    FaultLog,
+    FaultSpan,
+    Paths,
+    Recording,
+    Series,
+    State,
+)
 from radarnet.monitor.frame import Figures, Frame, Framer, LinkRow, setting_of
-from radarnet.monitor.history import MAX_POINTS, History, series
+from radarnet.monitor.history import MAX_EVENTS, MAX_POINTS, History, series
 from radarnet.monitor.recording_thread import RecordingThread
 from radarnet.monitor.scoring import Score
 from radarnet.monitor.source import NoSuchScan
@@ -31,6 +40,7 @@ class Live:
         self.revision = 0
         self.history = History()
         self.plan = Plan(0, scenario.faults, scenario.changes, False, 1.0, lockstep, False, 0)
+        self.events: tuple[Event, ...] = ()
         self.result: dict[str, Any] | None = None
         self._scenario = scenario
         self._recording = recording
@@ -62,6 +72,14 @@ class Live:
         self.revision += 1
         if self._recording:
             self._recording.add_frame(frame)
+
+    def mark(self, text: str, radar: str | None) -> Event:
+        event = Event(scan=self.scan, text=text, radar=radar)
+        self.events = (*self.events, event)[-MAX_EVENTS:]
+        self.revision += 1
+        if self._recording:
+            self._recording.add_event(event.scan, text, radar)
+        return event
 
     def set_plan(self, plan: Plan) -> None:
         self.plan = plan
@@ -100,7 +118,7 @@ class Live:
             for fault in self.plan.faults
             if fault.end is None or fault.end > self.scan - MAX_POINTS
         )
-        return series(self.history.rows(radar, after_revision), spans)
+        return series(self.history.rows(radar, after_revision), spans, self.events)
 
     def paths(self, scan: int | None) -> Paths:
         self._require_last(scan)

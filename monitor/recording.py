@@ -50,6 +50,7 @@ CREATE TABLE arrays (
     scan INTEGER PRIMARY KEY, targets TEXT, truth BLOB, interest BLOB, states BLOB,
     covariances BLOB);
 CREATE TABLE faults (id TEXT PRIMARY KEY, first_scan INTEGER, last_scan INTEGER, fault TEXT);
+CREATE TABLE events (scan INTEGER, text TEXT, radar TEXT);
 CREATE TABLE yardstick (
     scan INTEGER, radar TEXT, cost REAL, PRIMARY KEY (scan, radar)) WITHOUT ROWID;
 """
@@ -119,6 +120,10 @@ class Recorder:
         with self._explained(), self._db:
             rows = zip(self._framer.radars, costs, strict=True)
             self._insert("yardstick", [(scan, radar, cost) for radar, cost in rows])
+
+    def add_event(self, scan: int, text: str, radar: str | None) -> None:
+        with self._explained(), self._db:
+            self._insert("events", [(scan, text, radar)])
 
     def close(self) -> None:
         """Leaves one file. If a reader or a full disk prevents that, the log stays beside it."""

@@ -51,6 +51,10 @@ class RecordingThread:
             with suppress(queue.Full):
                 self._jobs.put_nowait(lambda recorder: recorder.add_yardstick(scan, costs))
 
+    def add_event(self, scan: int, text: str, radar: str | None) -> None:
+        with suppress(queue.Full):
+            self._jobs.put_nowait(lambda recorder: recorder.add_event(scan, text, radar))
+
     def close(self, timeout_s: float | None = None) -> None:
         """Write what is waiting, and close the file."""
         self._closing.set()

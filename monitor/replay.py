@@ -3,8 +3,8 @@
 import math
 
 from radarnet.monitor import picture
-from radarnet.monitor.answers import FaultSpan, Paths, Recording, Series, State
-from radarnet.monitor.history import MAX_POINTS, Row, series
+from radarnet.monitor.answers import Event, FaultSpan, Paths, Recording, Series, State
+from radarnet.monitor.history import MAX_EVENTS, MAX_POINTS, Row, series
 from radarnet.monitor.playback import Playback
 from radarnet.monitor.source import NoSuchScan
 
@@ -46,10 +46,12 @@ class Replay:
             f"(SELECT sum(cost) FROM yardstick WHERE {which}) FROM {table} WHERE {which}"
         )
         spans = file.query("SELECT id, first_scan, last_scan FROM faults ORDER BY first_scan")
+        events = file.query("SELECT scan, text, radar FROM events LIMIT ?", MAX_EVENTS)
         with file.explained():
             return series(
                 [Row._make(row) for scan in scans for row in file.query(sql, scan, *named)],
                 [FaultSpan(id=name, start=start, end=end) for name, start, end in spans],
+                [Event(scan=scan, text=text, radar=name) for scan, text, name in events],
             )
 
     def paths(self, scan: int | None) -> Paths:

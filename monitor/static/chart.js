@@ -80,6 +80,7 @@ export class Chart {
 
     this.#axes(axis, x, y, right, bottom);
     this.#faults(faultRuns(history.faults, span[0], history.scan.at(-1) ?? 0), x, right, bottom);
+    this.#events(history.events, x, right, bottom);
     if (options.band) {
       const [low, high] = options.band.map((key) => points(key).filter(Boolean));
       for (const side of [low, high]) surface.line(side, { stroke: colours.ok, alpha: 0.5 });
@@ -128,6 +129,21 @@ export class Chart {
       const at = Math.min(left, surface.width - surface.widthOf(text) - 2);
       surface.text(text, at, top - 7, { colour: colours.down });
     });
+  }
+
+  /** A dashed line each. The first chart writes their text along it, as far as there is room. */
+  #events(events, x, right, bottom) {
+    const { surface, top, span } = this;
+    let written = -Infinity;
+    for (const { scan, text } of events.filter((e) => e.scan >= span[0] && e.scan <= span[1])) {
+      const at = Math.round(x(scan));
+      surface.line([[at, top], [at, bottom]], { stroke: colours.ink, dash: [4, 3], alpha: 0.5 });
+      if (!this.options.first || at - written < 13) continue;
+      const fitted = shorten(text, Math.floor((bottom - top) / 6));
+      const beside = Math.min(at + 8, right);
+      surface.text(fitted, beside, (top + bottom) / 2, { align: "center", upright: false });
+      written = at;
+    }
   }
 
   /** The pen lifts where there is no value. */

@@ -43,6 +43,9 @@ function draw(charts, state) {
   setText($("charts-of"), `${view.radar ?? "network"}${at}`);
   $("yardstick-key").hidden = history.yardstick.every((cost) => cost === null);
   $("fault-key").hidden = !shaded.length;
+  const marks = history.events
+    .filter(({ scan }) => scan >= span[0])
+    .map(({ scan, text }) => `scan ${count(scan)}: ${text}`);
   for (const [name, chart] of charts) {
     const { key, beside, format = number } = chart.options;
     const other = values[beside] == null ? "" : ` against ${number(values[beside])}`;
@@ -51,6 +54,7 @@ function draw(charts, state) {
     chart.draw(history, span, colour, cursor);
     setText($(`${name}-value`), text);
     chart.surface.canvas.ariaLabel = `Chart of ${name} by scan, now ${text}${faults}`;
+    chart.surface.canvas.title = marks.join("\n");
   }
 }
 

@@ -56,7 +56,7 @@ export function mergeHistory(news) {
   const held = view.history;
   if (held) {
     const first = held.scan.findIndex((scan) => scan >= news.scan[0]);
-    for (const key of Object.keys(news).filter((name) => name !== "faults")) {
+    for (const key of Object.keys(news).filter((name) => name !== "faults" && name !== "events")) {
       const kept = first < 0 ? held[key] : held[key].slice(0, first);
       news[key] = kept.concat(news[key]).slice(-MAX_POINTS);
     }
