@@ -89,7 +89,10 @@ def test_proposition_2_equilibria_fill_the_levels_and_take_the_most_accurate_tar
     assert set(form.pure_nash()) == described
 
 
-def test_proposition_2_the_price_of_anarchy_can_exceed_1():
+def test_proposition_2_the_price_of_anarchy_can_exceed_1_but_need_not():
+    game, _ = still_game(3, 2, 5, spread=0.05, seed=2)
+    assert assumptions_of(game).case == "b"
+    assert len(NormalForm.of(game).pure_nash()) == 1
     form = NormalForm.of(still_game(3, 2, 4, spread=0.05)[0])
     assert form.welfare.max() > form.welfare[form.pure_nash()[-1]] * (1 + 1e-6)
 
