@@ -190,10 +190,6 @@ def test_a_schedule_is_followed(network, tmp_path):
 
 def test_each_event_is_marked_on_the_timeline(network):
     done = radarnet("chaos", "pause", "east", "--for=0", "-p", network.project)
-    if "/api/v1/events" not in network.request("GET", "/openapi.json").json()["paths"]:
-        # A wrong token would get 401, so chaos did find both the port and the token.
-        assert f"{network.url} answered 404" in done.stderr
-        pytest.xfail("the monitor does not serve /api/v1/events")
     assert done.stderr == ""
     events = network.request("GET", "/api/v1/events").text
     assert "container of east paused" in events and "container of east resumed" in events
