@@ -129,6 +129,7 @@ class _Heartbeat:
         self._due = 0.0
         try:
             path.touch()
+            path.unlink()  # it is not healthy until its loop turns
         except OSError as error:
             raise InputError(f"--heartbeat-file {path}: {error.strerror}") from None
 
