@@ -1,0 +1,41 @@
+"""How one radar's CPU time per scan grows with the targets and with the network."""
+
+import statistics
+
+from workloads import cpu_seconds, grid
+
+from radarnet.cli.output import print_table
+from radarnet.simulation import Simulation
+
+
+def radar_ms(scenario, scans=30):
+    """The time spent inside the radars' cores, for each radar. Truth and scoring are left out."""
+    simulation, spent = Simulation(scenario), []
+
+    def timed(method):
+        def call(*arguments):
+            answer = []
+            spent[-1] += cpu_seconds(lambda: answer.append(method(*arguments)))
+            return answer[0]
+
+        return call
+
+    for core in simulation.radars.values():
+        for name in ("receive", "predict", "aim", "share", "fuse"):
+            setattr(core, name, timed(getattr(core, name)))
+    for _ in range(scans):
+        spent.append(0.0)
+        simulation.step()
+    return statistics.median(spent[5:]) * 1e3 / len(simulation.radars)
+
+
+def main():
+    sizes = [(10, 20), (10, 200), (10, 2000), (40, 200), (160, 200)]
+    rows = []
+    for radars, targets in sizes:
+        ids = [f"r{n + 1}" for n in range(radars)]
+        four_each = [(ids[n], ids[n - step]) for n in range(radars) for step in (1, 2)]
+        scenario = grid(radars, targets, links=four_each, sharing="repair")
+        rows.append(("team", radars, targets, radar_ms(scenario)))
+    rows.append(("regret-matching", 5, 40, radar_ms(grid(5, 40, selector="regret-matching"))))
+    print_table(("selector", "radars", "targets", "ms for a radar's scan"), rows)

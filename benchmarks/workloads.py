@@ -1,0 +1,48 @@
+"""The scenarios that the benchmarks share, and how CPU time is taken."""
+
+import statistics
+import time
+
+from radarnet import Scenario
+from radarnet.common.scenario.expand import expand
+from radarnet.runs import prepare
+
+SPACING_M = 8000
+
+
+def three_radars():
+    return expand(prepare("three-radars", selector="team"))
+
+
+def grid(radars, targets, beams=4, **keys):
+    """Every radar sees every target, which is the most work for a selector."""
+    return Scenario.model_validate(
+        {
+            "name": f"grid-{radars}",
+            "selector": "team",
+            "radar_grid": {
+                "count": radars,
+                "spacing": SPACING_M,
+                "beams": beams,
+                "sigma_range": 15,
+                "sigma_azimuth": 0.002,
+            },
+            "random_targets": {"count": targets, "area": SPACING_M * radars**0.5, "lifetime": 400},
+            **keys,
+        }
+    )
+
+
+def cpu_seconds(work):
+    began = time.process_time()
+    work()
+    return time.process_time() - began
+
+
+def side_by_side(ours, theirs, rounds, ours_per_round, theirs_per_round):
+    """Median seconds for each. They take turns, so that a change of load falls on both."""
+    times = [], []
+    for _ in range(rounds):
+        times[0].extend(ours() for _ in range(ours_per_round))
+        times[1].extend(theirs() for _ in range(theirs_per_round))
+    return statistics.median(times[0]), statistics.median(times[1])
