@@ -28,6 +28,12 @@ class NetworkError(RadarnetError):
     """A process, container or connection failed."""
 
 
+def how_it_ended(return_code: int) -> str:
+    if return_code < 0:
+        return f"was killed by signal {-return_code}"
+    return f"exited with status {return_code}"
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The end of an error message: the nearest valid choice or, failing that, a few of them."""
     by_lower_case = {choice.lower(): choice for choice in choices}

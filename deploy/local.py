@@ -155,7 +155,7 @@ class LocalNetwork:
 
     def _restart(self, service: _Service) -> None:
         code = self._reap(service)
-        how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
+        how = errors.how_it_ended(code)
         failed_at_once = code > 0 and time.monotonic() - service.started_at < 30
         service.quick_failures = service.quick_failures + 1 if failed_at_once else 0
         if self._lockstep and service.name == MONITOR:

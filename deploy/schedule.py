@@ -5,12 +5,10 @@ from typing import Literal
 
 from pydantic import Field, TypeAdapter
 
-from radarnet.common.errors import InputError, TooLargeError
+from radarnet.common.errors import InputError
 from radarnet.common.scenario.explain import explained
-from radarnet.common.scenario.files import MAX_FILE_BYTES
 from radarnet.common.scenario.values import Id, Problem, Seconds, Section
-from radarnet.common.scenario.yaml_text import parse_yaml
-from radarnet.common.text import detect_encoding
+from radarnet.common.scenario.yaml_text import read_yaml
 
 USUAL_DURATION_S = 10.0
 
@@ -39,14 +37,7 @@ def outages_now(action: str, radars: list[str], duration: str | None) -> list[Ou
 
 def read_schedule(path: Path) -> list[Outage]:
     """In order of time."""
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
-    if len(raw) > MAX_FILE_BYTES:
-        raise TooLargeError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
-    data, lines = parse_yaml(raw.decode(detect_encoding(raw), "replace"), str(path))
+    data, lines = read_yaml(path)
     if not data or not isinstance(data, list):
         example = "- {at: 5 s, action: kill, radar: r1, for: 10 s}"
         raise InputError(f"{path}: expected a list of faults, such as `{example}`")

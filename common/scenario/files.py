@@ -7,16 +7,13 @@ from typing import Any
 
 import yaml
 
-from radarnet.common.errors import InputError, TooLargeError
+from radarnet.common.errors import InputError
 from radarnet.common.scenario.explain import explained
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.references import check_references
 from radarnet.common.scenario.selector import SelectorSpec
 from radarnet.common.scenario.values import Problem, Section
-from radarnet.common.scenario.yaml_text import Place, parse_yaml
-from radarnet.common.text import detect_encoding
-
-MAX_FILE_BYTES = 8_000_000
+from radarnet.common.scenario.yaml_text import Place, read_yaml
 
 
 def read_scenario(path: Path, *, need_files: bool = True) -> Scenario:
@@ -24,7 +21,7 @@ def read_scenario(path: Path, *, need_files: bool = True) -> Scenario:
 
     A service that does not use the trajectory or selector files passes `need_files=False`.
     """
-    data, lines = parse_yaml(_read_text(path), str(path))
+    data, lines = read_yaml(path)
     if not isinstance(data, dict):
         found = "is empty" if data is None else "is not a scenario"
         raise InputError(f"{path}: {found}; expected keys such as `radars` and `targets`")
@@ -91,20 +88,3 @@ def move_files(scenario: Scenario, move: Callable[[str], str]) -> Scenario:
     if recorded := scenario.recorded:
         changes["recorded"] = recorded.model_copy(update={"file": move(recorded.file)})
     return scenario.model_copy(update=changes)
-
-
-def _read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
-    if len(raw) > MAX_FILE_BYTES:
-        raise TooLargeError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
-    encoding = detect_encoding(raw)
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not {encoding} text; save it as UTF-8") from None
-    return text.removesuffix("\x1a")  # the end mark of DOS editors

@@ -8,12 +8,15 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import yaml
 
 from radarnet.common.errors import InputError, TooLargeError
+from radarnet.common.text import detect_encoding
 
+MAX_FILE_BYTES = 8_000_000
 MAX_DEPTH = 20
 MAX_ALIASES = 10_000
 MAX_VALUES = 1_000_000  # with aliases expanded
@@ -34,6 +37,23 @@ class Unquoted(str):
             with suppress(ValueError):
                 return kind(self)
         return {"true": True, "false": False}.get(self.lower(), str(self))
+
+
+def read_yaml(path: Path) -> tuple[Any, dict[Place, int]]:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+    if len(raw) > MAX_FILE_BYTES:
+        raise TooLargeError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+    encoding = detect_encoding(raw)
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: not {encoding} text; save it as UTF-8") from None
+    return parse_yaml(text.removesuffix("\x1a"), str(path))  # the end mark of DOS editors
 
 
 def parse_yaml(text: str, source: str) -> tuple[Any, dict[Place, int]]:

@@ -1,6 +1,5 @@
 """`radarnet compare`, `paper` and `analyze`."""
 
-import signal
 import sys
 from collections.abc import Iterable
 from contextlib import redirect_stdout
@@ -11,6 +10,7 @@ import typer
 
 from radarnet.cli.options import ScansOption, SeedOption, SelectorOption, SetOption, set_values
 from radarnet.cli.output import JsonFlag, ScenarioArgument, print_json, print_table, progress_bar
+from radarnet.cli.signals import interrupt_on_signals
 from radarnet.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def compare(
     """Compare selectors or scenario values by Monte Carlo, on common random numbers."""
     from radarnet.studies import comparison, tables
 
-    _interrupt_on_signals()
+    interrupt_on_signals()
     with progress_bar(Path(scenario).name) as progress:
         found = comparison.compare(
             scenario,
@@ -88,7 +88,7 @@ def paper(
     from radarnet.studies.folder import Folder
     from radarnet.studies.paper import reproduce
 
-    _interrupt_on_signals()
+    interrupt_on_signals()
     folder = None if out is None else Folder(out, paper_files.NAMES)
     with progress_bar("The paper's experiments") as progress:
         found = reproduce(runs, quick, workers=workers, scheduler=scheduler, progress=progress)
@@ -143,12 +143,6 @@ def _swept_values(pairs: list[str]) -> dict[str, list[Any]]:
             raise InputError(f"--sweep: {key} is given twice; list all its values at once")
         sweep[key] = [parse_value(item) for item in split_list(text)]
     return sweep
-
-
-def _interrupt_on_signals() -> None:
-    """SIGTERM ends a study as Ctrl-C does, so that it takes its work back from a cluster."""
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
 
 
 def _print(tables: Iterable["Table"], notes: Iterable[str]) -> None:

@@ -95,7 +95,9 @@ def init(
     out: Annotated[Path, typer.Option("--out", "-o", help="The scenario to write.")] = Path(
         "scenario.yaml"
     ),
-    force: Annotated[bool, typer.Option("--force", help="Overwrite it if it exists.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace it if it exists.")
+    ] = False,
     id: Id = None,
     time: Time = None,
     date: Date = None,
@@ -122,8 +124,10 @@ def init(
     try:
         if out.is_dir():
             raise InputError(f"{out}: is a folder; --out takes the name of a file")
-        if out.exists() and not force:
-            raise InputError(f"{out}: exists already; choose another with --out, or use --force")
+        if out.exists() and not overwrite:
+            raise InputError(
+                f"{out}: exists already; choose another with --out, or pass --overwrite"
+            )
         if file:
             spec, fixes = _load(file, context.params)
             text = recorded_scenario(out, spec, fixes)

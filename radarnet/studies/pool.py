@@ -16,7 +16,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from radarnet.common.errors import NetworkError
+from radarnet.common.errors import NetworkError, how_it_ended
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.result import selector_label
 
@@ -52,8 +52,7 @@ class Processes:
             reply = pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
             process.kill()
-            code = process.wait()
-            how = f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
+            how = how_it_ended(process.wait())
             raise NetworkError(
                 f"a worker process {how} while it ran {scenario.name} with seed {scenario.seed} "
                 f"and {selector_label(scenario) or scenario.selector.label}"

@@ -69,17 +69,17 @@ def test_a_scenario_from_nothing_runs():
 
 def test_a_scenario_is_overwritten_only_when_asked():
     Path("scenario.yaml").write_text("mine")
-    with pytest.raises(InputError, match="--force"):
+    with pytest.raises(InputError, match="--overwrite"):
         command("init")
     assert Path("scenario.yaml").read_text() == "mine"
-    command("init", "--force")
+    command("init", "--overwrite")
     assert read_scenario(Path("scenario.yaml")).radars
 
 
 def test_the_trajectory_file_is_never_overwritten():
     write_flights()
     with pytest.raises(InputError, match="itself"):
-        command("init", "flights.csv", "--out", "flights.csv", "--force")
+        command("init", "flights.csv", "--out", "flights.csv", "--overwrite")
 
 
 def test_the_busy_place_and_time_are_chosen():
