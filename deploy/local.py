@@ -26,6 +26,7 @@ from radarnet.deploy.keys import generate_keys
 
 MAX_LOCAL_RADARS = 200  # each is a process of some 60 MB
 MAX_QUICK_FAILURES = 5
+RADAR_NICENESS = 3
 STOP_GRACE_S = 5.0
 
 log = logging.getLogger(__name__)
@@ -140,6 +141,10 @@ class LocalNetwork:
             # hangs up on a child that is frozen.
             process_group=0,
         )
+        if service.name not in (MONITOR, TRUTH):
+            # On an overloaded machine the clock and the scoring go first, and so can show it.
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + RADAR_NICENESS)
         assert process.stdout
         service.started_at, service.unread = time.monotonic(), bytearray()
         self._selector.register(process.stdout, selectors.EVENT_READ, service)

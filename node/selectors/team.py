@@ -12,6 +12,7 @@ from radarnet.common.gain import NO_BEAMS, gain, gain_forms_from
 from radarnet.node.selectors.situation import Situation
 
 IMPROVEMENT_ROUNDS = 4
+SETTLED = 0.01  # a round that adds less than this share of the beams' worth is the last
 
 _TIE = 1e-9  # an improvement smaller than this share of the value at stake is rounding
 
@@ -89,7 +90,7 @@ class _Plan:
             self._add(targets, self._heard(np.array(self.radars[layer:]), targets))
 
     def improve(self) -> bool:
-        """Make the best moves and swaps that touch different targets. False if there is none."""
+        """Make the best moves and swaps that touch different targets. Whether to try again."""
         radars, targets = np.array(self.radars), np.array(self.targets)
         each = np.arange(len(radars))
         heard = self._heard(radars, targets)
@@ -103,21 +104,26 @@ class _Plan:
         benefit[where_to == targets[:, None]] = -np.inf
         choice = benefit.argmax(axis=1)
         best = benefit[each, choice]
-        worthwhile = np.flatnonzero(best > _TIE * abs(loss.sum()))
+        worth = abs(loss.sum())
+        worthwhile = np.flatnonzero(best > _TIE * worth)
         if not len(worthwhile):
             return False
 
         change: dict[int, Floats] = {}  # by target
+        gained = 0.0
         for beam in sorted(worthwhile.tolist(), key=lambda beam: -best[beam]):
             here, there = int(targets[beam]), int(where_to[choice[beam]])
             if here in change or there in change:
                 continue
             self.targets[beam] = there
+            gained += best[beam]
             change[here], change[there] = -heard[beam], self._heard(radars[beam], there)
             if (partner := choice[beam] - len(self._gains)) >= 0:
                 self.targets[partner] = here
                 change[here] += self._heard(radars[partner], here)
                 change[there] -= heard[partner]
+        if gained < SETTLED * worth:
+            return False
         self._add(np.array(list(change)), np.array(list(change.values())))
         return True
 
