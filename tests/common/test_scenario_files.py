@@ -179,8 +179,9 @@ def test_a_selector_given_for_the_run_goes_on_every_radar(load):
 def test_the_published_schema_is_current_and_accepts_real_files():
     schema = json.loads(radarnet("schema").stdout)
     assert schema == json.loads((ROOT / "docs" / "scenario.schema.json").read_text())
+    editor = jsonschema.Draft202012Validator(schema)
     for path in builtin_paths().values():
-        jsonschema.validate(yaml.safe_load(path.read_text()), schema)
-        jsonschema.validate(as_data(load_scenario(path)), schema)
+        editor.validate(yaml.safe_load(path.read_text()))
+        editor.validate(as_data(load_scenario(path)))
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(yaml.safe_load(CLEAN.replace("beams", "beems")), schema)
+        editor.validate(yaml.safe_load(CLEAN.replace("beams", "beems")))

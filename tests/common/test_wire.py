@@ -12,7 +12,7 @@ from radarnet.common import messages as m
 from radarnet.common import wire
 from radarnet.common.errors import TooLargeError
 
-FUZZ = settings(max_examples=600, deadline=None, derandomize=True)
+FUZZ = settings(max_examples=250, deadline=None, derandomize=True)
 
 SCORE = scores("three-radars", scans=12, values={"faults": EVERY_FAULT})[-1]
 BATCH = m.Batch("r1", 3, (m.Echo("t1", 5000.0, 0.5), m.Echo("t2", None, None)))

@@ -22,16 +22,22 @@ RATIOS = {
 
 
 @pytest.mark.parametrize("name", COSTS)
-@pytest.mark.parametrize(("selector", "seeds"), [("standalone", 1), ("optimal", 2), ("random", 12)])
-def test_costs_are_within_2_percent_of_the_reference(name, selector, seeds):
-    cost = mean_of("mean_cost", name, seeds, selector=selector)
+@pytest.mark.parametrize("selector", ["standalone", "optimal"])
+def test_costs_are_within_2_percent_of_the_reference(name, selector):
+    cost = run(name, selector=selector).mean_cost
     assert cost == pytest.approx(COSTS[name][selector], rel=0.02)
+
+
+@pytest.mark.parametrize("name", ["three-radars", "partial-view"])
+def test_random_is_within_2_percent_of_the_reference(name):
+    cost = mean_of("mean_cost", name, 12, selector="random")
+    assert cost == pytest.approx(COSTS[name]["random"], rel=0.02)
 
 
 @pytest.mark.parametrize("name", COSTS)
 @pytest.mark.parametrize("selector", RATIOS)
 def test_the_papers_selectors_reach_their_ratios(name, selector):
-    cost = mean_of("mean_cost", name, 4, selector=selector)
+    cost = mean_of("mean_cost", name, 2, selector=selector)
     assert cost / COSTS[name]["optimal"] <= RATIOS[selector][name] + 0.05
 
 

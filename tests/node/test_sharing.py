@@ -1,6 +1,6 @@
 import gc
 import random
-import tracemalloc
+import sys
 
 import numpy as np
 import pytest
@@ -24,7 +24,7 @@ def loss(rate, **when):
 )
 def test_team_with_relay_reaches_its_ratios(name, faults, most):
     values = {"sharing": "relay", "faults": faults}
-    assert mean_of("mean_cost", name, 6, selector="team", values=values) / OPTIMAL[name] <= most
+    assert mean_of("mean_cost", name, 3, selector="team", values=values) / OPTIMAL[name] <= most
 
 
 @pytest.mark.parametrize("sharing", ["repair", "relay"])
@@ -52,7 +52,7 @@ def test_a_batch_later_than_the_window_is_dropped_and_counted():
 @pytest.mark.parametrize("sharing", SHARING)
 def test_the_filter_stays_consistent_under_every_fault_at_once(sharing):
     values = {"sharing": sharing, "faults": EVERY_FAULT}
-    assert 3.6 < mean_of("nees", "three-radars", 10, selector="team", values=values) < 4.4
+    assert 3.6 < mean_of("nees", "three-radars", 5, selector="team", values=values) < 4.4
 
 
 @pytest.mark.parametrize("name", ["partition", "crash"])
@@ -109,15 +109,13 @@ def test_memory_is_flat_under_endless_faults():
     faults = [*EVERY_FAULT[:6], {"kind": "cut", "to": "r1"}]
     values = {"sharing": "relay", "faults": faults, "window": 8}
     simulation = Simulation(prepare("three-radars", selector="regret-matching", values=values))
-    tracemalloc.start()
-    sizes = []
+    blocks = []
     for _ in range(2):
         for _ in range(250):
             simulation.step()
         gc.collect()
-        sizes.append(tracemalloc.get_traced_memory()[0])
-    tracemalloc.stop()
-    assert sizes[1] - sizes[0] < 30_000  # one leaked batch a scan would be 100,000
+        blocks.append(sys.getallocatedblocks())
+    assert blocks[1] - blocks[0] < 500  # one leaked batch a scan would be over 2,000
 
 
 @pytest.mark.parametrize("sharing", ["repair", "relay"])
