@@ -5,6 +5,7 @@ model decides what each value is.
 """
 
 import json
+import logging
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -27,6 +28,8 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TWO_HALVES = re.compile(r"(?<!\\)\\u(?i:d[89ab][0-9a-f]{2})\\u(?i:d[c-f][0-9a-f]{2})")
 _NULLS = ("", "~", "null", "Null", "NULL")
 _KEYS_OF_NAMES = ("id", "name", "from", "to", "radar")
+
+log = logging.getLogger(__name__)
 
 
 class Unquoted(str):
@@ -53,6 +56,13 @@ def read_yaml(path: Path) -> tuple[Any, dict[Place, int]]:
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not {encoding} text; save it as UTF-8") from None
+    if encoding == "cp1252":  # a guess: no file says which code page it is in
+        sample = next(line.strip() for line in text.split("\n") if not line.isascii())
+        log.warning(
+            "%s is not UTF-8, so it was read as Windows-1252. If %r looks wrong, save it as UTF-8",
+            path,
+            sample[:60],
+        )
     return parse_yaml(text.removesuffix("\x1a"), str(path))  # the end mark of DOS editors
 
 
@@ -67,7 +77,9 @@ def parse_yaml(text: str, source: str) -> tuple[Any, dict[Place, int]]:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         cause = " ".join(filter(None, [error.context, error.problem]))
-        if "\t" in "".join(text.splitlines()[line : line + 1]):
+        if "\xa0" in "".join(text.splitlines()[max(0, line - 1) : line + 1]):
+            cause += " (there is a non-breaking space here, as pasted from a web page)"
+        elif "\t" in "".join(text.splitlines()[line : line + 1]):
             cause += " (indent with spaces, not tabs)"
         raise InputError(f"{source}, line {line + 1}: not valid YAML: {cause}") from None
     except (yaml.YAMLError, UnicodeError) as error:

@@ -66,6 +66,11 @@ def test_windows_files_read_the_same(load, encoding):
     assert load(CLEAN.replace("\n", "\r\n"), encoding) == load(CLEAN)
 
 
+def test_a_guessed_code_page_is_not_silent(load, caplog):
+    load(CLEAN.replace("Zürich Süd", "Юг"), "cp1251")
+    assert "read as Windows-1252" in caplog.text
+
+
 def test_json_reads_the_same(load):
     data = yaml.safe_load(CLEAN) | {"name": "radar 📡"}
     assert load(json.dumps(data, indent="\t")) == load(CLEAN.replace("typed", "radar 📡"))
