@@ -2,7 +2,7 @@
 
 import statistics
 
-from workloads import cpu_seconds, grid
+from workloads import grid, radars_timer
 
 from radarnet.cli.output import print_table
 from radarnet.simulation import Simulation
@@ -10,23 +10,10 @@ from radarnet.simulation import Simulation
 
 def radar_ms(scenario, scans=30):
     """The time spent inside the radars' cores, for each radar. Truth and scoring are left out."""
-    simulation, spent = Simulation(scenario), []
-
-    def timed(method):
-        def call(*arguments):
-            answer = []
-            spent[-1] += cpu_seconds(lambda: answer.append(method(*arguments)))
-            return answer[0]
-
-        return call
-
-    for core in simulation.radars.values():
-        for name in ("receive", "predict", "aim", "share", "fuse"):
-            setattr(core, name, timed(getattr(core, name)))
-    for _ in range(scans):
-        spent.append(0.0)
-        simulation.step()
-    return statistics.median(spent[5:]) * 1e3 / len(simulation.radars)
+    simulation = Simulation(scenario)
+    step = radars_timer(simulation)
+    seconds = [step() for _ in range(scans)]
+    return statistics.median(seconds[5:]) * 1e3 / len(simulation.radars)
 
 
 def main():

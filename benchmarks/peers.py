@@ -43,7 +43,7 @@ def exact_optimum():
 
 def main():
     works = [
-        ("Scan of three-radars", "Stone Soup", 20, lambda: whole_scan(three_radars(), 10, 5)),
+        ("Scan of three-radars", "Stone Soup", 20, lambda: whole_scan(three_radars(), 20, 5)),
         (
             "Scan of 10 radars, 50 targets",
             "Stone Soup",

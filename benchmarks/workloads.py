@@ -46,3 +46,28 @@ def side_by_side(ours, theirs, rounds, ours_per_round, theirs_per_round):
         times[0].extend(ours() for _ in range(ours_per_round))
         times[1].extend(theirs() for _ in range(theirs_per_round))
     return statistics.median(times[0]), statistics.median(times[1])
+
+
+def radars_timer(simulation):
+    """A function that runs a scan and gives the CPU seconds spent inside the radars' cores."""
+    spent = []
+
+    def timed(method):
+        def call(*arguments):
+            began = time.process_time()
+            answer = method(*arguments)
+            spent.append(time.process_time() - began)
+            return answer
+
+        return call
+
+    for core in simulation.radars.values():
+        for name in ("receive", "predict", "aim", "share", "fuse"):
+            setattr(core, name, timed(getattr(core, name)))
+
+    def step():
+        spent.clear()
+        simulation.step()
+        return sum(spent)
+
+    return step

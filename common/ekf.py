@@ -84,7 +84,7 @@ def _linearise(offset: Floats, P: Floats, z: Floats, sigma: Floats) -> tuple[Flo
     # trusting it makes the filter diverge. There, linearise at the measured position instead.
     spread = np.sqrt(P[:, 0, 0] + P[:, 1, 1])
     too_near = lever < NEAR_SIGMAS * np.maximum(spread, sigma[:, 0])
-    if too_near.any():
+    if np.count_nonzero(too_near):
         bearing = np.where(too_near, z[:, 1], bearing)
         lever = np.where(too_near, np.hypot(lever, spread), lever)
         miss = z[:, 0] - place * np.exp(-1j * bearing)  # along the measured bearing, and across

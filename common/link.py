@@ -77,18 +77,20 @@ class Link:
         if not (self._waiting or self._in_flight):
             return
         faults = [fault for fault in faults if fault.touches(self.sender, self._receiver)]
+        # A crash acts at arrival: what was already on its way is lost too.
+        crashes = [fault for fault in faults if isinstance(fault, Crash)]
+        on_the_way = [fault for fault in faults if not isinstance(fault, Crash)]
         for _ in range(len(self._waiting)):
             flight = self._waiting.popleft()
             if flight.slot > slot:
                 self._waiting.append(flight)
             else:
-                self._send_off(flight, [f for f in faults if not isinstance(f, Crash)])
+                self._send_off(flight, on_the_way)
         ends = slot + 1 - _ROUNDING
         due = sorted((f for f in self._in_flight if f.arrives < ends), key=lambda f: f.arrives)
         self._in_flight = [flight for flight in self._in_flight if flight.arrives >= ends]
         for flight in due:
-            # A crash acts at arrival: what was already on its way is lost too.
-            self._suffer(flight, [f for f in faults if isinstance(f, Crash)])
+            self._suffer(flight, crashes)
             self._arrive(flight, slot, take)
 
     def count(self) -> LinkCount:

@@ -34,6 +34,8 @@ class OutOfRange:
         self, tick: Tick, rows: Mapping[str, int], x: Floats, P: Floats
     ) -> list[tuple[str, int]]:
         """The radars, and the rows of the targets, that are to be left alone in this scan."""
+        if not self._rests:
+            return []
         self._rests = {
             (radar, target): rest
             for (radar, target), rest in self._rests.items()

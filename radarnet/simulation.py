@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from radarnet.common import optimum
+from radarnet.common import optimum, wire
 from radarnet.common.game import Game
 from radarnet.common.messages import Tick
 from radarnet.common.scenario.expand import expand, neighbours
@@ -61,6 +61,8 @@ class Simulation:
         return self._scorer.score(truth, reports)
 
     def _publish(self, sender: str, frame: bytes) -> None:
+        if wire.is_idle(frame):  # only lockstep processes need it, to know when to go on
+            return
         for neighbour in self._neighbours[sender]:
             self.radars[neighbour].receive(sender, frame)
 

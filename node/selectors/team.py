@@ -19,7 +19,7 @@ _TIE = 1e-9  # an improvement smaller than this share of the value at stake is r
 
 class Team:
     def choose(self, view: Situation) -> list[str]:
-        if not view.sees[view.me].any():
+        if not view.visible:
             return []
         with np.errstate(all="ignore"):  # a neighbour's bad digest may spoil a plan, no more
             plan = _Plan(view)
@@ -52,6 +52,7 @@ class _Plan:
             self._forms = view.forms[:, None]
             hears, weights = hears[:1], weights.sum(axis=0, keepdims=True)
         self._hears = hears.take(team, 1).astype(float)  # (H, R)
+        self._hears_each = self._hears.T[:, :, None, None]
         self._weights = weights.T[:, None, :]  # (T, 1, H)
         self._barred = np.where(view.sees.take(team, 0).T, 0.0, -np.inf)  # (T, R)
 
@@ -87,7 +88,8 @@ class _Plan:
             if layer == len(self.radars):
                 return  # those with beams left see nothing
             targets = np.array(self.targets[layer:])
-            self._add(targets, self._heard(np.array(self.radars[layer:]), targets))
+            u = self._u[targets] + self._heard(np.array(self.radars[layer:]), targets)
+            self._u[targets], self._gains[targets] = u, self._gains_at(targets, u)
 
     def improve(self) -> bool:
         """Make the best moves and swaps that touch different targets. Whether to try again."""
@@ -103,39 +105,39 @@ class _Plan:
         where_to = np.concatenate([np.arange(len(self._gains)), targets])
         benefit[where_to == targets[:, None]] = -np.inf
         choice = benefit.argmax(axis=1)
-        best = benefit[each, choice]
-        worth = abs(loss.sum())
-        worthwhile = np.flatnonzero(best > _TIE * worth)
-        if not len(worthwhile):
-            return False
+        return self._make_moves(
+            benefit[each, choice].tolist(), choice.tolist(), abs(loss.sum()), heard
+        )
 
-        change: dict[int, Floats] = {}  # by target
+    def _make_moves(
+        self, best: list[float], choice: list[int], worth: float, heard: Floats
+    ) -> bool:
+        before, count = self.targets.copy(), len(self._gains)
+        touched: set[int] = set()
         gained = 0.0
-        for beam in sorted(worthwhile.tolist(), key=lambda beam: -best[beam]):
-            here, there = int(targets[beam]), int(where_to[choice[beam]])
-            if here in change or there in change:
-                continue
-            self.targets[beam] = there
-            gained += best[beam]
-            change[here], change[there] = -heard[beam], self._heard(radars[beam], there)
-            if (partner := choice[beam] - len(self._gains)) >= 0:
-                self.targets[partner] = here
-                change[here] += self._heard(radars[partner], here)
-                change[there] -= heard[partner]
-        if gained < SETTLED * worth:
+        for beam in sorted(range(len(best)), key=best.__getitem__, reverse=True):
+            if not best[beam] > _TIE * worth:
+                break
+            partner = choice[beam] - count
+            here, there = before[beam], before[partner] if partner >= 0 else choice[beam]
+            if touched.isdisjoint((here, there)):
+                touched.update((here, there))
+                gained += best[beam]
+                self.targets[beam] = there
+                if partner >= 0:
+                    self.targets[partner] = here
+        if not gained > SETTLED * worth:
             return False
-        self._add(np.array(list(change)), np.array(list(change.values())))
+        targets, changed = np.array(self.targets), np.array(sorted(touched))
+        np.subtract.at(self._u, np.array(before), heard)
+        np.add.at(self._u, targets, self._heard(np.array(self.radars), targets))
+        self._gains[changed] = self._gains_at(changed, self._u[changed])
         return True
 
-    def _heard(self, radars: Ints, targets: Ints | int) -> Floats:
-        """What these beams add to each picture, (..., H, 1, 4)."""
-        beams = self._beams[targets, :, radars]
-        heard: Floats = self._hears.T[radars, :, None, None] * beams[..., None, :]
+    def _heard(self, radars: Ints, targets: Ints) -> Floats:
+        """What these beams add to each picture, (beams, H, 1, 4)."""
+        heard: Floats = self._hears_each[radars] * self._beams[targets, :, radars, None]
         return heard
-
-    def _add(self, targets: Ints, information: Floats) -> None:
-        self._u[targets] = u = self._u[targets] + information
-        self._gains[targets] = self._gains_at(targets, u)
 
     def _gains_at(self, targets: Ints | slice, u: Floats) -> Floats:
         """What one more beam of each radar adds to the team's utility, on top of `u`."""
