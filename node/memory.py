@@ -94,6 +94,9 @@ class Memory:
 
     def summary(self, covariances: Floats | None) -> Summary | None:
         """With a digest of `covariances`, if given. None if there is nothing to say."""
+        slow = tuple(name for name, neighbour in self._neighbours.items() if neighbour.is_slow)
+        if len(slow) == len(self._neighbours):
+            covariances = None  # a late digest is of no use, and would only lengthen the queues
         if covariances is None and not self._sharing.confirms:
             return None
         digest = None
@@ -101,7 +104,6 @@ class Memory:
             digest = make_digest(
                 self.tracker.lineup.targets, self.tracker.motion.spread(covariances)
             )
-        slow = tuple(name for name, neighbour in self._neighbours.items() if neighbour.is_slow)
         return Summary(self._radar, self.tracker.oldest, self._sharing.held(), digest, slow)
 
     def _check(self, share: Share, scan: int) -> None:

@@ -150,3 +150,9 @@ def test_a_crash_does_not_lower_the_cost_even_of_targets_that_nobody_sees(select
     assert (
         cost([{"kind": "crash", "radar": "r2", "start": 30, "end": 31}]) >= cost([]) * 0.9999
     ).all()
+
+
+def test_no_digests_are_sent_over_links_that_would_deliver_them_too_late():
+    values = {"faults": [{"kind": "delay", "seconds": 0.5}]}
+    links = run("three-radars", selector="team", scans=30, values=values).links
+    assert max(link.sent for link in links) <= 30 + 2  # until the first late share shows it
