@@ -1,0 +1,112 @@
+"""What was released keeps working. Each folder here holds what one release wrote; see pin.py."""
+
+import csv
+import json
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from released import surface
+from scenes import mean_of
+from support import COMMAND, Monitor, live, radarnet, radarnet_json
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
+
+
+def each(pattern):
+    found = [path for release in RELEASES for path in sorted(release.glob(pattern))]
+    assert found
+    return pytest.mark.parametrize("path", found, ids=lambda p: f"{p.parent.name}/{p.name}")
+
+
+def assert_kept(path, part, words):
+    assert sorted(set(json.loads(path.read_text())[part]) - set(words)) == []
+
+
+def rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def agree(was, now):
+    return was == now or float(now) == pytest.approx(float(was), rel=1e-9, abs=1e-7)
+
+
+@contextmanager
+def replayed(path):
+    command = [COMMAND, "replay", path, "--port=0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield Monitor(server.stdout.readline().split()[1].rstrip("/"))
+        finally:
+            server.terminate()
+
+
+@each("surface.json")
+def test_python_names_flags_and_scenario_keys_stay(path):
+    assert_kept(path, "python", surface.python_names())
+    assert_kept(path, "flags", surface.flags())
+    assert_kept(path, "scenario", surface.scenario_keys())
+
+
+@each("surface.json")
+def test_the_commands_json_keys_files_and_columns_stay(path, tmp_path):
+    assert_kept(path, "commands", surface.command_keys(tmp_path))
+
+
+@each("surface.json")
+def test_routes_their_json_keys_and_the_metrics_stay(path):
+    with live("three-radars") as network:
+        assert_kept(path, "http", surface.http_names(network))
+
+
+@each("program.py")
+def test_a_users_program_and_selector_find_the_same_figures(path):
+    printed = subprocess.check_output([sys.executable, "-B", path])
+    expected = json.loads(path.with_suffix(".json").read_text())
+    assert json.loads(printed) == pytest.approx(expected, rel=1e-6)
+
+
+@each("*.yaml")
+def test_a_scenario_file_runs(path):
+    assert len(radarnet_json("run", path, "--scans=12")["cost"]) == 12
+
+
+@each("*.db")
+def test_a_recording_exports_every_cell_that_it_did(path, tmp_path):
+    radarnet("export", path, "--out", tmp_path)
+    for table in path.with_name(f"{path.stem}-csv").iterdir():
+        for was, now in zip(rows(table), rows(tmp_path / table.name), strict=True):
+            assert {column: now[column] for column in was} == was
+
+
+@each("*.db")
+def test_a_recording_replays_with_its_figures_and_marks(path):
+    metrics = rows(path.with_name(f"{path.stem}-csv") / "metrics.csv")
+    with replayed(path) as monitor:
+        history = monitor.request("GET", "/api/v1/history").json()
+        assert history["cost"] == [float(row["cost"]) for row in metrics]
+        assert monitor.state()["position_rmse"] == float(metrics[-1]["position_rmse_m"])
+        assert history["faults"]
+        marks = [event["text"] for event in history["events"]]
+        assert ("antenna swapped" in marks) == (path.stem == "live")
+
+
+@each("every-key.yaml")
+def test_a_seed_gives_the_same_truth_noise_and_tracks(path, tmp_path):
+    radarnet("run", path, "--record", tmp_path / "run.db")
+    radarnet("export", tmp_path / "run.db")
+    for name in ("truth.csv", "beams.csv", "measurements.csv", "tracks.csv", "metrics.csv"):
+        pinned, found = (rows(folder / "run-csv" / name) for folder in (path.parent, tmp_path))
+        for was, now in zip(pinned, found, strict=True):
+            assert [column for column in was if not agree(was[column], now[column])] == []
+
+
+@each("costs.json")
+def test_every_selectors_cost_is_within_half_a_percent(path):
+    pinned = json.loads(path.read_text())
+    for name, costs in pinned["mean_cost"].items():
+        found = {s: mean_of("mean_cost", name, pinned["seeds"], selector=s) for s in costs}
+        assert found == pytest.approx(costs, rel=0.005), name
