@@ -7,10 +7,10 @@ import numpy as np
 from filterpy.kalman import ExtendedKalmanFilter
 from workloads import cpu_seconds
 
-from radarnet.common.ekf import Motion, cue_covariance
-from radarnet.common.messages import Aim
-from radarnet.common.sites import sigma_range
-from radarnet.node.tracker import Tracker
+from radarnet.common.game.sites import sigma_range
+from radarnet.common.protocol.messages import Aim
+from radarnet.common.tracking.ekf import Motion, cue_covariance
+from radarnet.node.tracking.tracker import Tracker
 from radarnet.truth_server.core import TruthCore
 from radarnet.truth_server.world import World
 

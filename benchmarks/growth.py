@@ -5,15 +5,15 @@ import statistics
 from workloads import grid, radars_timer
 
 from radarnet.cli.output import print_table
-from radarnet.simulation import Simulation
+from radarnet.simulator import Simulator
 
 
 def radar_ms(scenario, scans=30):
     """The time spent inside the radars' cores, for each radar. Truth and scoring are left out."""
-    simulation = Simulation(scenario)
-    step = radars_timer(simulation)
+    simulator = Simulator(scenario)
+    step = radars_timer(simulator)
     seconds = [step() for _ in range(scans)]
-    return statistics.median(seconds[5:]) * 1e3 / len(simulation.radars)
+    return statistics.median(seconds[5:]) * 1e3 / len(simulator.radars)
 
 
 def main():

@@ -7,16 +7,16 @@ from stonesoup.sensormanager import BruteForceSensorManager, GreedySensorManager
 from workloads import cpu_seconds, grid, side_by_side, three_radars
 
 from radarnet.cli.output import print_table
-from radarnet.common import optimum
+from radarnet.common.game import optimum
 from radarnet.common.scenario.expand import expand, neighbours
-from radarnet.simulation import Simulation, game_of
+from radarnet.simulator import Simulator, game_of
 
 
 def whole_scan(scenario, rounds, theirs_per_round):
     """Ours is all of a scan: truth, every radar's plan, messages and filters, and the scoring."""
-    simulation, peer = Simulation(scenario), StoneSoupNetwork(scenario, GreedySensorManager)
+    simulator, peer = Simulator(scenario), StoneSoupNetwork(scenario, GreedySensorManager)
     return side_by_side(
-        lambda: cpu_seconds(simulation.step), peer.step, rounds, 30, theirs_per_round
+        lambda: cpu_seconds(simulator.step), peer.step, rounds, 30, theirs_per_round
     )
 
 
@@ -31,12 +31,12 @@ def filtering(scenario):
 
 def exact_optimum():
     scenario = three_radars()
-    simulation, linked = Simulation(scenario), neighbours(scenario)
-    tick = simulation.step().truth.tick
+    simulator, linked = Simulator(scenario), neighbours(scenario)
+    tick = simulator.step().truth.tick
     peer = StoneSoupNetwork(scenario, BruteForceSensorManager)
 
     def solve():
-        optimum.best_profile(game_of(scenario, linked, tick, simulation.situations))
+        optimum.best_profile(game_of(scenario, linked, tick, simulator.views))
 
     return side_by_side(lambda: cpu_seconds(solve), lambda: peer.step(filtering=False), 1, 500, 1)
 

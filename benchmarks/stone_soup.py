@@ -24,8 +24,8 @@ from stonesoup.types.track import Track
 from stonesoup.updater.kalman import ExtendedKalmanUpdater
 from workloads import cpu_seconds
 
-from radarnet.common.ekf import cue_covariance
-from radarnet.common.sites import sigma_range
+from radarnet.common.game.sites import sigma_range
+from radarnet.common.tracking.ekf import cue_covariance
 from radarnet.truth_server.world import World
 
 THEIR_ORDER = [0, 2, 1, 3]

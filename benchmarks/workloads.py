@@ -48,7 +48,7 @@ def side_by_side(ours, theirs, rounds, ours_per_round, theirs_per_round):
     return statistics.median(times[0]), statistics.median(times[1])
 
 
-def radars_timer(simulation):
+def radars_timer(simulator):
     """A function that runs a scan and gives the CPU seconds spent inside the radars' cores."""
     spent = []
 
@@ -61,13 +61,13 @@ def radars_timer(simulation):
 
         return call
 
-    for core in simulation.radars.values():
+    for core in simulator.radars.values():
         for name in ("receive", "predict", "aim", "share", "fuse"):
             setattr(core, name, timed(getattr(core, name)))
 
     def step():
         spent.clear()
-        simulation.step()
+        simulator.step()
         return sum(spent)
 
     return step

@@ -7,10 +7,10 @@ from typing import Any
 
 import yaml
 
-from radarnet.common.keys import MONITOR, TRUTH, Keys, radar_name
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.model import Scenario
-from radarnet.common.token import TOKEN_VARIABLE
+from radarnet.common.transport.keys import MONITOR, TRUTH, Keys, radar_name
+from radarnet.common.transport.token import TOKEN_VARIABLE
 from radarnet.deploy.keys import KEY_FOLDER, key_file
 from radarnet.deploy.names import (
     GENERATED,
@@ -59,7 +59,7 @@ class Image:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Deployment:
     scenario: Scenario  # expanded
     source: str  # the services' SCENARIO argument
     image: Image
@@ -68,30 +68,30 @@ class Plan:
     lockstep: bool
 
 
-def compose_file(plan: Plan) -> str:
-    shared: dict[str, Any] = _shared(plan) | {
+def compose_file(deployment: Deployment) -> str:
+    shared: dict[str, Any] = _shared(deployment) | {
         "restart": "unless-stopped",
         "security_opt": ["no-new-privileges:true"],
         "tmpfs": ["/tmp:size=64m"],
     }
-    services = _services(plan, shared)
+    services = _services(deployment, shared)
     builders = [name for name, service in services.items() if "build" in service]
     for name, service in services.items():
         service["pull_policy"] = "build" if name in builders else "never"
         if name not in builders:  # it waits only for its image; any start order works
             service["depends_on"] = [builders[0 if name == TRUTH else -1]]
     services[MONITOR]["ports"] = [f"127.0.0.1:{DASHBOARD_PORT}:{DASHBOARD_PORT}"]
-    return _COMPOSE_HEADER + _as_text(_document(plan, shared, services))
+    return _COMPOSE_HEADER + _as_text(_document(deployment, shared, services))
 
 
-def stack_file(plan: Plan) -> str:
+def stack_file(deployment: Deployment) -> str:
     scratch = {"type": "tmpfs", "target": "/tmp", "tmpfs": {"size": 64 << 20}}
-    shared: dict[str, Any] = _shared(plan) | {
+    shared: dict[str, Any] = _shared(deployment) | {
         "volumes": [scratch],
         # A name leads straight to its container: with one replica there is nothing to balance.
         "deploy": {"endpoint_mode": "dnsrr", "restart_policy": {"condition": "any", "delay": "1s"}},
     }
-    services = _services(plan, shared)
+    services = _services(deployment, shared)
     for service in services.values():
         service["secrets"][0] |= {"uid": USER, "gid": USER, "mode": 0o400}
     monitor = services[MONITOR]
@@ -99,12 +99,12 @@ def stack_file(plan: Plan) -> str:
     monitor["ports"] = [{"target": DASHBOARD_PORT, "published": DASHBOARD_PORT, "mode": "host"}]
     # Its address and its volume are those of its node, so it must not wander.
     monitor["deploy"] = shared["deploy"] | {"placement": {"constraints": ["node.role == manager"]}}
-    return _STACK_HEADER + _as_text({"version": "3.8"} | _document(plan, shared, services))
+    return _STACK_HEADER + _as_text({"version": "3.8"} | _document(deployment, shared, services))
 
 
-def _shared(plan: Plan) -> dict[str, Any]:
+def _shared(deployment: Deployment) -> dict[str, Any]:
     return {
-        "image": _image_name(plan.image),
+        "image": _image_name(deployment.image),
         "init": True,
         "read_only": True,
         "cap_drop": ["ALL"],
@@ -117,29 +117,31 @@ def _shared(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _services(plan: Plan, shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    hosts, linked = service_names(plan.scenario), neighbours(plan.scenario)
+def _services(deployment: Deployment, shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    hosts, linked = service_names(deployment.scenario), neighbours(deployment.scenario)
     at = {radar: f"{_literal(radar)}={hosts[radar_name(radar)]}:{RADAR_PORT}" for radar in linked}
-    mode = ["--lockstep"] if plan.lockstep else []
+    mode = ["--lockstep"] if deployment.lockstep else []
     heartbeat = f"--heartbeat-file={HEARTBEAT}"
 
     def service(name: str, role: str, port: int | str, *flags: str) -> dict[str, Any]:
-        command = [role, plan.source, f"--listen=0.0.0.0:{port}", *flags]
+        command = [role, deployment.source, f"--listen=0.0.0.0:{port}", *flags]
         made: dict[str, Any] = {
             _MERGE: shared,
             "command": command,
             "labels": [f"{ROLE_LABEL}={role}"],
         }
-        if plan.keys:
+        if deployment.keys:
             command.append("--keys=/run/secrets/keys")
-            made["secrets"] = [{"source": _secret(hosts[name], plan.keys[name]), "target": "keys"}]
+            made["secrets"] = [
+                {"source": _secret(hosts[name], deployment.keys[name]), "target": "keys"}
+            ]
         return made
 
     watch = [f"--truth={TRUTH}:{FEED_PORT}", *(f"--radar={at[radar]}" for radar in linked)]
     monitor = service(MONITOR, "monitor", DASHBOARD_PORT, *watch, "--record=/recordings", *mode)
     monitor |= {
         # One service builds each image: several at once would race for its tag.
-        "build": _build(plan.tracks_image or plan.image),
+        "build": _build(deployment.tracks_image or deployment.image),
         "environment": shared["environment"] | {TOKEN_VARIABLE: f"${{{TOKEN_VARIABLE}:-}}"},
         "healthcheck": _health_check("python", "-IS", "-c", _ASK_HEALTH),
         "networks": ["links", "dashboard"],
@@ -153,13 +155,17 @@ def _services(plan: Plan, shared: dict[str, Any]) -> dict[str, dict[str, Any]]:
         flags += [f"--peer={at[peer]}" for peer in peers]
         services[hosts[name]] = service(name, "radar", RADAR_PORT, *flags, heartbeat)
         services[hosts[name]]["labels"].append(f"{RADAR_LABEL}={_literal(radar)}")
-    if plan.tracks_image:  # the monitor reads the file too, for its centralised yardstick
-        monitor["image"] = truth["image"] = _image_name(plan.tracks_image)
-        services[hosts[radar_name(plan.scenario.radars[0].id)]]["build"] = _build(plan.image)
+    if deployment.tracks_image:  # the monitor reads the file too, for its centralised yardstick
+        monitor["image"] = truth["image"] = _image_name(deployment.tracks_image)
+        services[hosts[radar_name(deployment.scenario.radars[0].id)]]["build"] = _build(
+            deployment.image
+        )
     return services
 
 
-def _document(plan: Plan, shared: dict[str, Any], services: dict[str, Any]) -> dict[str, Any]:
+def _document(
+    deployment: Deployment, shared: dict[str, Any], services: dict[str, Any]
+) -> dict[str, Any]:
     document = {
         "x-service": shared,
         "services": services,
@@ -167,10 +173,10 @@ def _document(plan: Plan, shared: dict[str, Any], services: dict[str, Any]) -> d
         "networks": {"links": {"internal": True}, "dashboard": {}},
         "volumes": {"recordings": {}},
     }
-    if plan.keys:
+    if deployment.keys:
         document["secrets"] = {
-            _secret(host, plan.keys[name]): {"file": f"./{KEY_FOLDER}/{key_file(host)}"}
-            for name, host in service_names(plan.scenario).items()
+            _secret(host, deployment.keys[name]): {"file": f"./{KEY_FOLDER}/{key_file(host)}"}
+            for name, host in service_names(deployment.scenario).items()
         }
     return document
 

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from radarnet.common.errors import InputError
-from radarnet.common.keys import Keys
 from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.model import Scenario
-from radarnet.deploy.compose import Image, Plan, compose_file, stack_file
+from radarnet.common.transport.keys import Keys
+from radarnet.deploy.compose import Deployment, Image, compose_file, stack_file
 from radarnet.deploy.image import CONTEXT, SCENARIO_FILE, write_context
 from radarnet.deploy.keys import (
     KEY_FOLDER,
@@ -52,8 +52,8 @@ def write_folder(
             if context.exists():
                 shutil.rmtree(context)
             Path(aside, CONTEXT).rename(context)
-        plan = Plan(expanded, SCENARIO_FILE, *images, keys, lockstep)
-        file.write_text((stack_file if stack else compose_file)(plan), newline="\n")
+        deployment = Deployment(expanded, SCENARIO_FILE, *images, keys, lockstep)
+        file.write_text((stack_file if stack else compose_file)(deployment), newline="\n")
     return file
 
 
@@ -66,8 +66,10 @@ def write_for_checkout(
         if not (checkout / image["dockerfile"]).is_file():
             raise InputError(f"--checkout: {checkout} is no checkout of radarnet")
         _check_replaceable(file, overwrite)
-        plan = Plan(expand(scenario), name, Image("checkout", image), None, {}, lockstep)
-        file.write_text(compose_file(plan), newline="\n")
+        deployment = Deployment(
+            expand(scenario), name, Image("checkout", image), None, {}, lockstep
+        )
+        file.write_text(compose_file(deployment), newline="\n")
     return file
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import zmq
 
 from radarnet.common.errors import InputError
-from radarnet.common.keys import MONITOR, TRUTH, Keys, radar_name, read_keys
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.model import Scenario
+from radarnet.common.transport.keys import MONITOR, TRUTH, Keys, radar_name, read_keys
 from radarnet.deploy.names import service_names
 
 KEY_FOLDER = "keys"

@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from radarnet.common import errors
-from radarnet.common.addresses import address_of, listen
-from radarnet.common.keys import MONITOR, TRUTH, radar_name
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
-from radarnet.common.token import TOKEN_VARIABLE
+from radarnet.common.transport.addresses import address_of, listen
+from radarnet.common.transport.keys import MONITOR, TRUTH, radar_name
+from radarnet.common.transport.token import TOKEN_VARIABLE
 from radarnet.deploy.keys import generate_keys
 
 MAX_LOCAL_RADARS = 200  # each is a process of some 60 MB
@@ -68,7 +68,7 @@ class LocalNetwork:
         self._keys = generate_keys(scenario) if secure else {}
         self._selector = selectors.DefaultSelector()
         self._cleanup = ExitStack()
-        self._services = self._plan(http, record)
+        self._services = self._lay_out(http, record)
 
     def __enter__(self) -> Self:
         self._cleanup.enter_context(self._selector)
@@ -101,7 +101,7 @@ class LocalNetwork:
                             )
                         yield event
 
-    def _plan(self, http: socket.socket, record: Path | None) -> list[_Service]:
+    def _lay_out(self, http: socket.socket, record: Path | None) -> list[_Service]:
         linked = neighbours(self._scenario)
         for_radars, feed, *others = (
             self._cleanup.enter_context(listen("127.0.0.1:0")) for _ in range(2 + len(linked))

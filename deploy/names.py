@@ -5,8 +5,8 @@ import re
 import unicodedata
 from pathlib import Path
 
-from radarnet.common.keys import MONITOR, TRUTH, radar_name
 from radarnet.common.scenario.model import Scenario
+from radarnet.common.transport.keys import MONITOR, TRUTH, radar_name
 
 COMPOSE_FILE = "docker-compose.yml"
 STACK_FILE = "stack.yml"

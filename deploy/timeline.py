@@ -9,9 +9,9 @@ from urllib.error import HTTPError
 from urllib.parse import unquote
 from urllib.request import ProxyHandler, Request, build_opener
 
-from radarnet.common.addresses import Address
 from radarnet.common.errors import NetworkError
-from radarnet.common.token import TOKEN_VARIABLE
+from radarnet.common.transport.addresses import Address
+from radarnet.common.transport.token import TOKEN_VARIABLE
 from radarnet.deploy.containers import Container, engine_errors
 
 TIMEOUT_S = 2.0

@@ -8,52 +8,52 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from functools import partial
 
-from radarnet.common import messages as m
-from radarnet.common import wire
-from radarnet.common.addresses import Address
 from radarnet.common.errors import NetworkError
-from radarnet.common.hub import Hub
-from radarnet.common.keys import MONITOR, TRUTH, radar_name
+from radarnet.common.protocol import messages as m
+from radarnet.common.protocol import wire
 from radarnet.common.scenario.model import Scenario
-from radarnet.common.sockets import HEARTBEAT_S, TO_MONITOR, Client
-from radarnet.monitor.gather import Gatherer
-from radarnet.monitor.scoring import Score
+from radarnet.common.transport.addresses import Address
+from radarnet.common.transport.keys import MONITOR, TRUTH, radar_name
+from radarnet.common.transport.loop import SocketLoop
+from radarnet.common.transport.sockets import HEARTBEAT_S, TO_MONITOR, Client
+from radarnet.monitor.scoring.gather import Gatherer
+from radarnet.monitor.scoring.scorer import Score
 
 MAX_COMMANDS = 64
 COMMAND_TIMEOUT_S = 5.0
 
 
 class Feed:
-    """`run` has a thread to itself. Others may call `command` and `hears`, and read `plan`."""
+    """`run` has a thread to itself. Others may call `command` and `hears`, and read `controls`."""
 
     def __init__(
         self,
-        hub: Hub,
+        loop: SocketLoop,
         scenario: Scenario,
         truth: Address,
         radars: Mapping[str, Address],
         on_score: Callable[[Score], None],
-        on_plan: Callable[[m.Plan], None],
+        on_controls: Callable[[m.Controls], None],
     ) -> None:
-        self.plan: m.Plan | None = None
+        self.controls: m.Controls | None = None
         self.invalid = 0  # frames dropped
-        self._hub = hub
-        self._on_score, self._on_plan = on_score, on_plan
+        self._loop = loop
+        self._on_score, self._on_controls = on_score, on_controls
         self._gatherer = Gatherer(scenario)
-        self._truth = Client(hub, TRUTH, truth, partial(self._read, None))
+        self._truth = Client(loop, TRUTH, truth, partial(self._read, None))
         self._radars = {
-            radar: Client(hub, radar_name(radar), address, partial(self._read, radar), TO_MONITOR)
+            radar: Client(loop, radar_name(radar), address, partial(self._read, radar), TO_MONITOR)
             for radar, address in radars.items()
         }
         self._numbers = itertools.count(1)  # 0 is for Restore, which nobody waits for
         self._outbox: queue.Queue[tuple[m.Command, Future[m.Reply]]] = queue.Queue(MAX_COMMANDS)
         self._unanswered: dict[int, tuple[Future[m.Reply], float]] = {}
         self._spoke_at = 0.0
-        hub.chores += [self._heartbeat, self._send_commands]
+        loop.chores += [self._heartbeat, self._send_commands]
 
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
-            self._hub.poll()
+            self._loop.poll()
             for score in self._gatherer.ready(time.monotonic()):
                 self._on_score(score)
                 self._say_status()
@@ -84,20 +84,20 @@ class Feed:
                 self._gatherer.add_report(message)
             case m.Truth() if radar is None and self._gatherer.fits(message):
                 self._gatherer.add_truth(message, time.monotonic())
-            case m.Plan() if radar is None:
-                self._new_plan(message)
+            case m.Controls() if radar is None:
+                self._new_controls(message)
             case m.Reply() if radar is None:
                 if waiting := self._unanswered.pop(message.number, None):
                     waiting[0].set_result(message)
             case _:
                 self.invalid += 1
 
-    def _new_plan(self, plan: m.Plan) -> None:
-        if self.plan and plan.epoch != self.plan.epoch:
-            self._truth.send(wire.encode(m.Restore(0, self.plan)))
-        if plan != self.plan:
-            self.plan = plan
-            self._on_plan(plan)
+    def _new_controls(self, controls: m.Controls) -> None:
+        if self.controls and controls.epoch != self.controls.epoch:
+            self._truth.send(wire.encode(m.Restore(0, self.controls)))
+        if controls != self.controls:
+            self.controls = controls
+            self._on_controls(controls)
 
     def _send_commands(self, now: float) -> None:
         while not self._outbox.empty():

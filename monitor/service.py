@@ -9,18 +9,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from radarnet.common.addresses import Address
-from radarnet.common.hub import Hub
-from radarnet.common.messages import Plan
+from radarnet.common.protocol.messages import Controls
 from radarnet.common.scenario.model import Scenario
-from radarnet.monitor.control_routes import control_routes
+from radarnet.common.transport.addresses import Address
+from radarnet.common.transport.loop import SocketLoop
+from radarnet.monitor.api.app import Server, build_app
+from radarnet.monitor.api.control_routes import control_routes
 from radarnet.monitor.feed import Feed
-from radarnet.monitor.live import Live
-from radarnet.monitor.recording_thread import RecordingThread
-from radarnet.monitor.result import Tally
-from radarnet.monitor.scoring import Score
-from radarnet.monitor.web import Server, build_app
-from radarnet.monitor.yardstick import Yardstick
+from radarnet.monitor.recording.thread import RecordingThread
+from radarnet.monitor.scoring.result import Tally
+from radarnet.monitor.scoring.scorer import Score
+from radarnet.monitor.scoring.yardstick import Yardstick
+from radarnet.monitor.views.live import Live
 
 CLOSE_RECORDING_S = 2.0  # a disk that hangs must not keep the process alive
 
@@ -39,9 +39,9 @@ class MonitorOptions:
 
 
 def serve_monitor(
-    hub: Hub, scenario: Scenario, listener: socket.socket, options: MonitorOptions
+    loop: SocketLoop, scenario: Scenario, listener: socket.socket, options: MonitorOptions
 ) -> None:
-    monitor = _Monitor(hub, scenario, options)
+    monitor = _Monitor(loop, scenario, options)
     app = build_app(monitor.live, options.token)
     app.include_router(control_routes(monitor.live, monitor.feed))
     server = Server(app)
@@ -69,7 +69,7 @@ def serve_monitor(
 class _Monitor:
     """Hands what the feed gathers to all who use it."""
 
-    def __init__(self, hub: Hub, scenario: Scenario, options: MonitorOptions) -> None:
+    def __init__(self, loop: SocketLoop, scenario: Scenario, options: MonitorOptions) -> None:
         self._options = options
         self._recording = self._tally = self._yardstick = None
         if options.record:
@@ -80,9 +80,9 @@ class _Monitor:
             self._yardstick = Yardstick(options.yardstick_command, scenario, self._on_yardstick)
         self.live = Live(scenario, lockstep=options.lockstep, recording=self._recording)
         self.feed = Feed(
-            hub, scenario, options.truth, options.radars, self._on_score, self._on_plan
+            loop, scenario, options.truth, options.radars, self._on_score, self._on_controls
         )
-        hub.chores.append(lambda _now: self._note_who_is_heard())
+        loop.chores.append(lambda _now: self._note_who_is_heard())
 
     def close(self) -> None:
         if self._yardstick:
@@ -96,12 +96,12 @@ class _Monitor:
         if self._tally:
             self._tally.add(score)
         if self._yardstick:
-            self._yardstick.follow(score.scan, len(score.truth.tick.targets), self.live.plan)
+            self._yardstick.follow(score.scan, len(score.truth.tick.targets), self.live.controls)
         self._options.announce({"scan": score.scan})
 
-    def _on_plan(self, plan: Plan) -> None:
-        self.live.set_plan(plan)
-        if self._tally and plan.finished and self.live.result is None:
+    def _on_controls(self, controls: Controls) -> None:
+        self.live.set_controls(controls)
+        if self._tally and controls.finished and self.live.result is None:
             if self._recording:
                 self._recording.close()
             self.live.result = self._tally.result().to_dict()

@@ -9,17 +9,17 @@ from functools import partial
 
 import numpy as np
 
-from radarnet.common import wire
 from radarnet.common.arrays import Floats
-from radarnet.common.game import who_hears
-from radarnet.common.link import Link
-from radarnet.common.messages import Aim, Batch, Echo, Idle, Report, Share, Summary, Tick
+from radarnet.common.game.sites import Sites
+from radarnet.common.game.utility import who_hears
+from radarnet.common.protocol import wire
+from radarnet.common.protocol.link import Link
+from radarnet.common.protocol.messages import Aim, Batch, Echo, Idle, Report, Share, Summary, Tick
 from radarnet.common.scenario.faults import Fault, crashed_radars
 from radarnet.common.scenario.model import Change, Scenario
-from radarnet.common.sites import Sites
-from radarnet.node.memory import Memory
 from radarnet.node.selectors.build import build_selector
-from radarnet.node.selectors.situation import Chooser, Situation
+from radarnet.node.selectors.view import Chooser, RadarView
+from radarnet.node.sharing.exchange import Memory
 
 
 class RadarCore:
@@ -53,7 +53,7 @@ class RadarCore:
     def receive(self, sender: str, frame: bytes) -> None:
         self.links[sender].accept(frame, 2 * self.scan if self.scan else None)
 
-    def predict(self, tick: Tick) -> Situation | None:
+    def predict(self, tick: Tick) -> RadarView | None:
         """Begin a scan. None while a crash fault holds the radar down."""
         self._rejoined = tick.scan != self.scan + 1
         if not self._rejoined:
@@ -74,7 +74,7 @@ class RadarCore:
             self._selector, self._beams = None, ()
         return self._situation(self._memory, tick)
 
-    def aim(self, situation: Situation | None, orders: Sequence[str] | None = None) -> Aim:
+    def aim(self, situation: RadarView | None, orders: Sequence[str] | None = None) -> Aim:
         """Choose beams. `orders` come only from the in-process yardstick, `optimal`."""
         if situation is not None and orders is None:
             self._selector = self._selector or build_selector(self._spec)
@@ -96,7 +96,7 @@ class RadarCore:
         P: Floats = np.empty((0, 4, 4))
         summary = None
         if memory := self._memory:
-            targets, (x, P) = memory.tracker.lineup.targets, memory.fuse()
+            targets, (x, P) = memory.tracker.turnover.targets, memory.fuse()
             differs = not self._same_tracks or memory.links_are_lossy()
             summary = memory.summary(P if differs and self._teammates - {self.id} else None)
         links = tuple(link.count() for link in self.links.values())
@@ -127,13 +127,13 @@ class RadarCore:
         self._sites_for = partial(Sites, self._scenario, [radars[name] for name in self._group])
         self._sites: tuple[tuple[str, ...], Sites] | None = None
 
-    def _situation(self, memory: Memory, tick: Tick) -> Situation:
+    def _situation(self, memory: Memory, tick: Tick) -> RadarView:
         x, P = memory.predict(tick, self._alone)
-        targets = memory.tracker.lineup.targets
+        targets = memory.tracker.turnover.targets
         self.wants_cues = len(targets) < len(tick.targets)
         if self._sites is None or self._sites[0] is not targets:
             self._sites = targets, self._sites_for(targets)
-        return Situation(
+        return RadarView(
             seed=self._scenario.seed,
             scan=tick.scan,
             radar=self.id,

@@ -8,14 +8,20 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NoReturn
 
-from radarnet.common import wire
-from radarnet.common.addresses import Address
-from radarnet.common.hub import Hub
-from radarnet.common.keys import MONITOR, TRUTH, radar_name
-from radarnet.common.messages import Aim, Batch, Status, Tick
+from radarnet.common.protocol import wire
+from radarnet.common.protocol.messages import Aim, Batch, Status, Tick
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.model import Scenario
-from radarnet.common.sockets import HEARTBEAT_S, TO_MONITOR, TO_NEIGHBOURS, Client, Publisher
+from radarnet.common.transport.addresses import Address
+from radarnet.common.transport.keys import MONITOR, TRUTH, radar_name
+from radarnet.common.transport.loop import SocketLoop
+from radarnet.common.transport.sockets import (
+    HEARTBEAT_S,
+    TO_MONITOR,
+    TO_NEIGHBOURS,
+    Client,
+    Publisher,
+)
 from radarnet.node.core import RadarCore
 
 MAX_TICKS_BEHIND = 8  # further behind, a radar starts afresh from cues
@@ -27,21 +33,21 @@ log = logging.getLogger(__name__)
 class RadarService:
     def __init__(
         self,
-        hub: Hub,
+        loop: SocketLoop,
         scenario: Scenario,
         radar: str,
         listener: socket.socket,
         truth: Address,
         peers: Mapping[str, Address],
     ) -> None:
-        self._hub = hub
+        self._loop = loop
         self._radars = {known.id for known in scenario.radars}
         self._core = core = RadarCore(scenario, radar, neighbours(scenario))
-        self._publisher = Publisher(hub, listener, [MONITOR, *map(radar_name, core.links)])
-        self._truth = Client(hub, TRUTH, truth, self._from_truth)
+        self._publisher = Publisher(loop, listener, [MONITOR, *map(radar_name, core.links)])
+        self._truth = Client(loop, TRUTH, truth, self._from_truth)
         for other in core.links:
             Client(
-                hub, radar_name(other), peers[other], partial(core.receive, other), TO_NEIGHBOURS
+                loop, radar_name(other), peers[other], partial(core.receive, other), TO_NEIGHBOURS
             )
         self._ticks: deque[tuple[Tick, float]] = deque(
             maxlen=MAX_TICKS_BEHIND
@@ -51,13 +57,13 @@ class RadarService:
         self._batch: Batch | None = None
         self._finished = self._overruns = 0
         self._spoke_at = 0.0
-        hub.chores.append(self._heartbeat)
+        loop.chores.append(self._heartbeat)
 
     def run(self) -> NoReturn:
         cpu_s = time.process_time()
         while True:
             while not self._ticks:
-                self._hub.poll()
+                self._loop.poll()
             cpu_s = self._scan(*self._ticks.popleft(), cpu_s)
 
     def _scan(self, tick: Tick, came_at: float, cpu_s: float) -> float:
@@ -92,7 +98,7 @@ class RadarService:
             self._spoke_at = time.monotonic()
             # Waits past a newer tick: the answer is at most a round trip behind it.
             while self._batch is None and len(self._ticks) < 2 and not self._was_left_out():
-                self._hub.poll()
+                self._loop.poll()
             self._aim = None
         return self._batch or Batch(aim.radar, aim.scan, ())
 
@@ -103,7 +109,7 @@ class RadarService:
     def _wait(self, done: Callable[[], bool], deadline: float | None = None) -> None:
         """Until done, the deadline or the next tick; but read the sockets at least once."""
         while not done():
-            self._hub.poll(time.monotonic() if self._ticks else deadline)
+            self._loop.poll(time.monotonic() if self._ticks else deadline)
             if self._ticks or (deadline is not None and time.monotonic() >= deadline):
                 return
 

@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from radarnet.catalogue import load_scenario
     from radarnet.common.errors import InputError, RadarnetError
     from radarnet.common.scenario.model import Scenario
-    from radarnet.monitor.result import RunResult
+    from radarnet.monitor.scoring.result import RunResult
     from radarnet.node.selectors.interface import Selector, View
     from radarnet.runs import run
-    from radarnet.studies.analysis import Analysis, analyze
-    from radarnet.studies.comparison import Comparison, compare
+    from radarnet.studies.compare.comparison import Comparison, compare
+    from radarnet.studies.equilibria.analysis import Analysis, analyze
 
 __all__ = [
     "Analysis",
@@ -36,11 +36,11 @@ _HOMES = {
     "catalogue": ("load_scenario",),
     "common.errors": ("InputError", "RadarnetError"),
     "common.scenario.model": ("Scenario",),
-    "monitor.result": ("RunResult",),
+    "monitor.scoring.result": ("RunResult",),
     "node.selectors.interface": ("Selector", "View"),
     "runs": ("run",),
-    "studies.analysis": ("Analysis", "analyze"),
-    "studies.comparison": ("Comparison", "compare"),
+    "studies.equilibria.analysis": ("Analysis", "analyze"),
+    "studies.compare.comparison": ("Comparison", "compare"),
 }
 
 

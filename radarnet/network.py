@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from radarnet.common.addresses import address_of, listen_for_browser
 from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.model import Scenario
-from radarnet.common.token import dashboard_link, token_from_environment
+from radarnet.common.transport.addresses import address_of, listen_for_browser
+from radarnet.common.transport.token import dashboard_link, token_from_environment
 from radarnet.deploy.local import LocalNetwork
 from radarnet.node.selectors.build import check_live_selectors
 

@@ -11,8 +11,8 @@ from radarnet.catalogue import ScenarioSource, load_scenario
 from radarnet.common.errors import NetworkError
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.overrides import with_selector, with_values
-from radarnet.monitor.result import RunResult, Tally, result_from_dict
-from radarnet.simulation import Simulation
+from radarnet.monitor.scoring.result import RunResult, Tally, result_from_dict
+from radarnet.simulator import Simulator
 
 Progress = Callable[[int, int], None]
 
@@ -59,7 +59,7 @@ def prepare(
 def new_recording(record: str | os.PathLike[str] | None, *, overwrite: bool) -> Path | None:
     if record is None:
         return None
-    from radarnet.monitor.recording import claim_recording
+    from radarnet.monitor.recording.recorder import claim_recording
 
     return claim_recording(Path(record), overwrite=overwrite)
 
@@ -67,18 +67,18 @@ def new_recording(record: str | os.PathLike[str] | None, *, overwrite: bool) -> 
 def run_in_process(
     scenario: Scenario, *, record: Path | None = None, progress: Progress | None = None
 ) -> RunResult:
-    simulation = Simulation(scenario, progress=progress)
-    for note in simulation.world.notes:
+    simulator = Simulator(scenario, progress=progress)
+    for note in simulator.world.notes:
         log.info("%s", note)
-    tally = Tally(simulation.scenario)
+    tally = Tally(simulator.scenario)
     with ExitStack() as stack:
         recorder = None
         if record:
-            from radarnet.monitor.recording import Recorder
+            from radarnet.monitor.recording.recorder import Recorder
 
-            recorder = stack.enter_context(closing(Recorder(record, simulation.scenario)))
+            recorder = stack.enter_context(closing(Recorder(record, simulator.scenario)))
         for _ in range(scenario.scans):
-            score = simulation.step()
+            score = simulator.step()
             tally.add(score)
             if recorder:
                 recorder.add(score)

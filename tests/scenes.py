@@ -5,7 +5,7 @@ import numpy as np
 from radarnet.common.scenario.explain import explained
 from radarnet.common.scenario.files import checked
 from radarnet.runs import prepare, run
-from radarnet.simulation import Simulation
+from radarnet.simulator import Simulator
 
 DISTRIBUTED = ["standalone", "random", "lc-brd", "epsilon-lc-brd", "regret-matching", "team"]
 
@@ -37,8 +37,8 @@ def scene(**keys):
 
 
 def scores(scenario, **overrides):
-    simulation = Simulation(prepare(scenario, **overrides))
-    return [simulation.step() for _ in range(simulation.scenario.scans)]
+    simulator = Simulator(prepare(scenario, **overrides))
+    return [simulator.step() for _ in range(simulator.scenario.scans)]
 
 
 def beams_of(score):

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from radarnet.common.keys import MONITOR
-from radarnet.common.messages import SetClock
+from radarnet.common.protocol.messages import SetClock
+from radarnet.common.transport.keys import MONITOR
 
 START_GRACE_S = 5.0  # real time starts without the missing, this long after the newest hello
 LIVE_FOR_S = 2.5

@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass, field
 
-from radarnet.common.messages import Aim, Batch, Cues, Tick, Truth
+from radarnet.common.protocol.messages import Aim, Batch, Cues, Tick, Truth
 from radarnet.common.scenario.faults import crashed_radars
 from radarnet.common.scenario.model import Scenario
 from radarnet.truth_server.schedule import Schedule

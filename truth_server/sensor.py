@@ -3,9 +3,9 @@
 import math
 
 from radarnet.common import draws
-from radarnet.common.messages import Batch, Echo
+from radarnet.common.game.sites import detection_probability, sigma_range
+from radarnet.common.protocol.messages import Batch, Echo
 from radarnet.common.scenario.model import Radar, Scenario
-from radarnet.common.sites import detection_probability, sigma_range
 from radarnet.truth_server.world import Moment
 
 

@@ -9,14 +9,14 @@ import socket
 import time
 from typing import NoReturn
 
-from radarnet.common import messages as m
-from radarnet.common import wire
-from radarnet.common.hub import Hub
-from radarnet.common.keys import MONITOR, radar_name
+from radarnet.common.protocol import messages as m
+from radarnet.common.protocol import wire
 from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.values import Problem
-from radarnet.common.sockets import IDLE, Router
+from radarnet.common.transport.keys import MONITOR, radar_name
+from radarnet.common.transport.loop import SocketLoop
+from radarnet.common.transport.sockets import IDLE, Router
 from radarnet.truth_server.clock import Clock
 from radarnet.truth_server.core import TruthCore
 from radarnet.truth_server.world import World
@@ -27,27 +27,27 @@ log = logging.getLogger(__name__)
 class TruthService:
     def __init__(
         self,
-        hub: Hub,
+        loop: SocketLoop,
         scenario: Scenario,
         world: World,
         listeners: tuple[socket.socket, socket.socket],
         *,
         lockstep: bool,
     ) -> None:
-        self._hub = hub
+        self._loop = loop
         last_scan = scenario.scans if lockstep else None
         self._core = TruthCore(scenario, world)
         self._radars = {radar_name(radar.id): radar.id for radar in scenario.radars}
         self._clock = Clock([MONITOR, *self._radars], scenario.scan_period, last_scan)
-        self._to_radars = Router(hub, listeners[0], self._radars, self._from_radar)
-        self._to_monitor = Router(hub, listeners[1], [MONITOR], self._from_monitor)
+        self._to_radars = Router(loop, listeners[0], self._radars, self._from_radar)
+        self._to_monitor = Router(loop, listeners[1], [MONITOR], self._from_monitor)
         self._routes: dict[str, bytes] = {}
         self._want_cues: set[str] = set()
         self._truth: m.Truth | None = None
         self._epoch = secrets.randbits(52)
-        self._plan_sent: m.Plan | None = None
+        self._controls_sent: m.Controls | None = None
         self._invalid = 0
-        hub.chores.append(self._drop_silent)
+        loop.chores.append(self._drop_silent)
 
     def run(self) -> NoReturn:
         clock = self._clock
@@ -58,9 +58,9 @@ class TruthService:
                 self._want_cues.update(set(clock.live) - set(live_before))
                 self._truth = self._core.advance(clock.scan)
                 self._send_tick(clock.live)
-            if self._plan_sent and self._plan_sent.finished != clock.finished:
-                self._send_plan()
-            self._hub.poll(None if clock.lockstep else max(clock.next_scan_at(), now))
+            if self._controls_sent and self._controls_sent.finished != clock.finished:
+                self._send_controls()
+            self._loop.poll(None if clock.lockstep else max(clock.next_scan_at(), now))
 
     def _send_tick(self, names: tuple[str, ...]) -> None:
         if self._truth is None:
@@ -88,7 +88,7 @@ class TruthService:
     def _from_radar(self, route: bytes, frame: bytes, key: bytes | None) -> None:
         message = self._decode(frame)
         name = radar_name(message[0]) if isinstance(message, m.Status | m.Aim) else ""
-        if name not in self._radars or (self._hub.keys and key != self._hub.keys.of(name)):
+        if name not in self._radars or (self._loop.keys and key != self._loop.keys.of(name)):
             self._invalid += 1
         elif isinstance(message, m.Aim):
             self._clock.heard(name, time.monotonic())
@@ -100,15 +100,18 @@ class TruthService:
     def _from_monitor(self, route: bytes, frame: bytes, _key: bytes | None) -> None:
         message = self._decode(frame)
         if isinstance(message, m.Status):
-            if self._is_heartbeat(MONITOR, route, message) or self._plan_sent != self._plan():
-                self._send_plan()
+            if (
+                self._is_heartbeat(MONITOR, route, message)
+                or self._controls_sent != self._controls()
+            ):
+                self._send_controls()
         elif isinstance(message, m.Command):
             try:
                 reply = m.Reply(message.number, None, self._obey(message))
             except Problem as problem:
                 reply = m.Reply(message.number, ": ".join(map(str, (*problem.at, problem))), ())
             self._routes[MONITOR] = route
-            self._send_plan()  # first, so that whoever gets the reply reads the new plan
+            self._send_controls()  # first, so that whoever gets the reply reads the new controls
             self._to_monitor.send(route, wire.encode(reply))
         else:
             self._invalid += 1
@@ -143,14 +146,14 @@ class TruthService:
                 if command.speed is not None and self._clock.lockstep:
                     raise Problem("lockstep has no speed: it runs as fast as it can", "speed")
                 self._clock.control(command)
-            case m.Restore(plan=plan):
-                schedule.restore(plan.faults, plan.changes)
-                self._clock.control(m.SetClock(0, plan.paused, plan.speed, 0))
+            case m.Restore(controls=controls):
+                schedule.restore(controls.faults, controls.changes)
+                self._clock.control(m.SetClock(0, controls.paused, controls.speed, 0))
         return ()
 
-    def _plan(self) -> m.Plan:
+    def _controls(self) -> m.Controls:
         clock, schedule = self._clock, self._core.schedule
-        return m.Plan(
+        return m.Controls(
             epoch=self._epoch,
             faults=tuple(schedule.faults),
             changes=tuple(schedule.changes),
@@ -161,9 +164,9 @@ class TruthService:
             invalid=self._invalid,
         )
 
-    def _send_plan(self) -> None:
-        self._plan_sent = self._plan()
-        self._to_monitor.send(self._routes[MONITOR], wire.encode(self._plan_sent))
+    def _send_controls(self) -> None:
+        self._controls_sent = self._controls()
+        self._to_monitor.send(self._routes[MONITOR], wire.encode(self._controls_sent))
 
     @staticmethod
     def _decode(frame: bytes) -> object:

@@ -7,9 +7,9 @@ import numpy as np
 
 from radarnet.common import draws
 from radarnet.common.arrays import Floats
-from radarnet.common.ekf import Motion
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.values import MAX_SCAN
+from radarnet.common.tracking.ekf import Motion
 
 _NEVER = 2 * MAX_SCAN
 

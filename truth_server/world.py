@@ -8,12 +8,12 @@ import numpy as np
 
 from radarnet.common import draws
 from radarnet.common.arrays import Floats
-from radarnet.common.ekf import Motion, cue_covariance
-from radarnet.common.messages import Cues
+from radarnet.common.protocol.messages import Cues
 from radarnet.common.scenario.explain import explained
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.references import check_target_names
 from radarnet.common.scenario.values import Problem
+from radarnet.common.tracking.ekf import Motion, cue_covariance
 from radarnet.truth_server.simulated import SimulatedTargets
 
 

@@ -13,9 +13,9 @@ from radarnet.node.selectors.custom import Custom
 from radarnet.node.selectors.lc_brd import LcBrd
 from radarnet.node.selectors.random import Random
 from radarnet.node.selectors.regret_matching import RegretMatching
-from radarnet.node.selectors.situation import Chooser
 from radarnet.node.selectors.standalone import Standalone
 from radarnet.node.selectors.team import Team
+from radarnet.node.selectors.view import Chooser
 
 
 def build_selector(spec: SelectorSpec) -> Chooser:

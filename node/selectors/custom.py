@@ -11,7 +11,7 @@ from types import ModuleType
 
 from radarnet.common.errors import SelectorError, suggest
 from radarnet.common.scenario.selector import SelectorSpec
-from radarnet.node.selectors.situation import Situation
+from radarnet.node.selectors.view import RadarView
 
 
 class Custom:
@@ -27,7 +27,7 @@ class Custom:
                 raise SelectorError(f"{self._file} has no class {name!r}{suggest(name, usable)}")
             self._choose = classes[name](**spec.options).choose
 
-    def choose(self, view: Situation) -> Sequence[str]:
+    def choose(self, view: RadarView) -> Sequence[str]:
         with self._blamed(f"on radar {view.radar!r} in scan {view.scan}"):
             choice = self._choose(view)
             if isinstance(choice, str | dict | set | frozenset) or not hasattr(choice, "__iter__"):

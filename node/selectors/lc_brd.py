@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from radarnet.common.scenario.selector import LcBrdOptions
-from radarnet.node.selectors.situation import Situation
+from radarnet.node.selectors.view import RadarView
 
 _TIE = 1e-9  # utilities and gains this close count as equal
 
@@ -22,10 +22,10 @@ class LcBrd:
     def __init__(self, options: LcBrdOptions, epsilon: float = 0.0) -> None:
         self._options = options
         self._epsilon = epsilon
-        self._last_view: Situation | None = None
+        self._last_view: RadarView | None = None
         self._earlier: tuple[float, Sequence[str]] = -math.inf, ()  # utility and beams of k − 1
 
-    def choose(self, view: Situation) -> Sequence[str]:
+    def choose(self, view: RadarView) -> Sequence[str]:
         every = self._options.restart_every
         if not view.previous or not view.wanted or (every and (view.scan - 1) % every == 0):
             self._last_view, self._earlier = view, (-math.inf, ())
@@ -41,7 +41,7 @@ class LcBrd:
             board.step_2()
         return view.fill(board.mine)
 
-    def _step_4(self, view: Situation) -> Sequence[str] | None:
+    def _step_4(self, view: RadarView) -> Sequence[str] | None:
         """The beams of two scans ago, if the last scan's utility was lower than theirs."""
         played, self._last_view = self._last_view, view
         if played is None:
@@ -54,7 +54,7 @@ class LcBrd:
 class _Board:
     """The counts mⱼ as this radar heard them, and its own selection, as it moves beams."""
 
-    def __init__(self, view: Situation) -> None:
+    def __init__(self, view: RadarView) -> None:
         self._beams = view.beams
         self._wanted = view.wanted
         self._others = Counter(chain.from_iterable(view.heard.values()))

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from radarnet.common.scenario.selector import EveryOptions
-from radarnet.node.selectors.situation import Situation
+from radarnet.node.selectors.view import RadarView
 
 
 class Random:
     def __init__(self, options: EveryOptions) -> None:
         self._every = options.every
 
-    def choose(self, view: Situation) -> Sequence[str]:
+    def choose(self, view: RadarView) -> Sequence[str]:
         if (view.scan - 1) % self._every and view.can_repeat(view.previous):
             return view.previous
         return view.draw(view.visible)

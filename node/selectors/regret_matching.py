@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from radarnet.common.arrays import Floats
 from radarnet.common.scenario.selector import RegretOptions, check_regret_size
-from radarnet.node.selectors.situation import Situation
+from radarnet.node.selectors.view import RadarView
 
 MAX_ROWS = 2048
 CHANCE_OF_SWITCHING = 0.95
@@ -37,9 +37,9 @@ class RegretMatching:
         self._options = options
         self._round = 0
         self._rows: dict[frozenset[str], _Row] = {}  # least recently played first
-        self._last_view: Situation | None = None
+        self._last_view: RadarView | None = None
 
-    def choose(self, view: Situation) -> Sequence[str]:
+    def choose(self, view: RadarView) -> Sequence[str]:
         played, self._last_view = self._last_view, view
         visible = view.visible
         if len(visible) <= view.beams:

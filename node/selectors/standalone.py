@@ -1,10 +1,10 @@
 """The paper's strategy (a): a radar that shares nothing and takes its targets in turn."""
 
-from radarnet.node.selectors.situation import Situation
+from radarnet.node.selectors.view import RadarView
 
 
 class Standalone:
-    def choose(self, view: Situation) -> list[str]:
+    def choose(self, view: RadarView) -> list[str]:
         wanted = view.wanted
         first = (view.scan - 1) * view.beams % max(len(wanted), 1)
         return view.fill(wanted[first:] + wanted[:first])

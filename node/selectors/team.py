@@ -8,8 +8,8 @@ leader and no negotiation.
 import numpy as np
 
 from radarnet.common.arrays import Floats, Ints
-from radarnet.common.gain import NO_BEAMS, gain, gain_forms_from
-from radarnet.node.selectors.situation import Situation
+from radarnet.common.game.gain import NO_BEAMS, gain, gain_forms_from
+from radarnet.node.selectors.view import RadarView
 
 IMPROVEMENT_ROUNDS = 4
 SETTLED = 0.01  # a round that adds less than this share of the beams' worth is the last
@@ -18,7 +18,7 @@ _TIE = 1e-9  # an improvement smaller than this share of the value at stake is r
 
 
 class Team:
-    def choose(self, view: Situation) -> list[str]:
+    def choose(self, view: RadarView) -> list[str]:
         if not view.visible:
             return []
         with np.errstate(all="ignore"):  # a neighbour's bad digest may spoil a plan, no more
@@ -34,7 +34,7 @@ class Team:
 class _Plan:
     """B beams of R radars on T targets, valued in H pictures: the tracks that radars hold."""
 
-    def __init__(self, view: Situation) -> None:
+    def __init__(self, view: RadarView) -> None:
         ids = view.sites.ids
         present = [n for n, radar in enumerate(ids) if n == view.me or radar in view.heard]
         team = [n for n in present if n == view.me or ids[n] in view.teammates]

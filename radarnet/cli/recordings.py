@@ -21,10 +21,10 @@ def replay(
     host: HostOption = "127.0.0.1",
 ) -> None:
     """Open a recording in the dashboard, with a time slider, until Ctrl-C."""
-    from radarnet.common.addresses import address_of, listen_for_browser
-    from radarnet.monitor.playback import Playback
-    from radarnet.monitor.replay import Replay
-    from radarnet.monitor.web import Server, build_app
+    from radarnet.common.transport.addresses import address_of, listen_for_browser
+    from radarnet.monitor.api.app import Server, build_app
+    from radarnet.monitor.recording.playback import Playback
+    from radarnet.monitor.views.replay import Replay
 
     interrupt_on_signals()
     with suppress(KeyboardInterrupt), closing(Playback(file)) as playback:
@@ -50,8 +50,8 @@ def export(
     json: JsonFlag = False,
 ) -> None:
     """Write a recording as CSV: truth, tracks, beams, measurements, metrics and more."""
-    from radarnet.monitor import export as csv_files
-    from radarnet.monitor.playback import Playback
+    from radarnet.monitor.recording import export as csv_files
+    from radarnet.monitor.recording.playback import Playback
 
     names = [name.strip() for name in tables.split(",")] if tables else list(csv_files.COLUMNS)
     for name in names:

@@ -23,7 +23,7 @@ from radarnet.cli.signals import interrupt_on_signals
 from radarnet.common.errors import InputError
 
 if TYPE_CHECKING:
-    from radarnet.monitor.result import RunResult
+    from radarnet.monitor.scoring.result import RunResult
 
 
 def up(

@@ -16,19 +16,19 @@ def check(scenario: ScenarioArgument, json: JsonFlag = False) -> None:
     """Validate a scenario, with its trajectory file and selectors, and say what it holds."""
     from radarnet.catalogue import load_scenario
     from radarnet.common.scenario.expand import neighbours
-    from radarnet.monitor.result import selector_label
-    from radarnet.simulation import Simulation
+    from radarnet.monitor.scoring.result import selector_label
+    from radarnet.simulator import Simulator
 
     with progress_bar("Reading") as progress, redirect_stdout(sys.stderr):
-        simulation = Simulation(load_scenario(scenario), progress=progress)
-        simulation.step()  # shows a selector that does not load, or is past its limit
-    found = simulation.scenario
+        simulator = Simulator(load_scenario(scenario), progress=progress)
+        simulator.step()  # shows a selector that does not load, or is past its limit
+    found = simulator.scenario
     summary = {
         "name": found.name,
         "radars": len(found.radars),
         "beams": sum(radar.beams for radar in found.radars),
         "links": sum(map(len, neighbours(found).values())) // 2,
-        "targets": len(simulation.world.ids),
+        "targets": len(simulator.world.ids),
         "selector": selector_label(found),
         "sharing": found.sharing,
         "faults": len(found.faults),
@@ -36,10 +36,10 @@ def check(scenario: ScenarioArgument, json: JsonFlag = False) -> None:
         "scan_period": found.scan_period,
     }
     if json:
-        print_json({"valid": True, **summary, "notes": simulation.world.notes})
+        print_json({"valid": True, **summary, "notes": simulator.world.notes})
         return
     print_table(("", ""), summary.items(), f"{scenario} is valid")
-    for note in simulation.world.notes:
+    for note in simulator.world.notes:
         print(note)
 
 

@@ -14,7 +14,7 @@ from radarnet.cli.signals import interrupt_on_signals
 from radarnet.common.errors import InputError
 
 if TYPE_CHECKING:
-    from radarnet.studies.tables import Table
+    from radarnet.studies.output.tables import Table
 
 OutOption = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write CSV, figures and an HTML report there.")
@@ -47,7 +47,7 @@ def compare(
     json: JsonFlag = False,
 ) -> None:
     """Compare selectors or scenario values by Monte Carlo, on common random numbers."""
-    from radarnet.studies import comparison, tables
+    from radarnet.studies.compare import comparison, tables
 
     interrupt_on_signals()
     with progress_bar(Path(scenario).name) as progress:
@@ -84,20 +84,20 @@ def paper(
     json: JsonFlag = False,
 ) -> None:
     """Repeat the paper's experiments, and judge each of its claims."""
-    from radarnet.studies import paper_files
-    from radarnet.studies.folder import Folder
-    from radarnet.studies.paper import reproduce
+    from radarnet.studies.output.folder import Folder
+    from radarnet.studies.paper import files
+    from radarnet.studies.paper.reproduction import reproduce
 
     interrupt_on_signals()
-    folder = None if out is None else Folder(out, paper_files.NAMES)
+    folder = None if out is None else Folder(out, files.NAMES)
     with progress_bar("The paper's experiments") as progress:
         found = reproduce(runs, quick, workers=workers, scheduler=scheduler, progress=progress)
     if json:
         print_json(found.to_dict())
     else:
-        _print(paper_files.tables(found), paper_files.notes(found))
+        _print(files.tables(found), files.notes(found))
     if folder:
-        folder.write(paper_files.render(found))
+        folder.write(files.render(found))
     _point_to_report(out)
 
 
@@ -113,7 +113,7 @@ def analyze(
     json: JsonFlag = False,
 ) -> None:
     """Find the equilibria of one scan's game."""
-    from radarnet.studies import analysis, analysis_tables
+    from radarnet.studies.equilibria import analysis, tables
 
     # What a user's selector prints must not land among the results.
     with redirect_stdout(sys.stderr):
@@ -123,7 +123,7 @@ def analyze(
     if json:
         print_json(found.to_dict())
     else:
-        _print(analysis_tables.tables(found), found.notes)
+        _print(tables.tables(found), found.notes)
 
 
 def _point_to_report(out: Path | None) -> None:

@@ -10,8 +10,8 @@ from contextlib import suppress
 from typing import Any
 
 from radarnet.common.errors import RadarnetError
-from radarnet.common.keys import Keys
 from radarnet.common.scenario.model import Scenario
+from radarnet.common.transport.keys import Keys
 
 _CLEAN_EXIT_S = 3
 

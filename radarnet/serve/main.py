@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from radarnet.catalogue import scenario_path
-from radarnet.common.addresses import Address, address_of, listen
 from radarnet.common.errors import InputError, RadarnetError, suggest
-from radarnet.common.hub import Hub
-from radarnet.common.keys import read_keys
 from radarnet.common.scenario.expand import expand, neighbours
 from radarnet.common.scenario.files import read_scenario
 from radarnet.common.scenario.model import Scenario
+from radarnet.common.transport.addresses import Address, address_of, listen
+from radarnet.common.transport.keys import read_keys
+from radarnet.common.transport.loop import SocketLoop
 from radarnet.serve.arguments import parser
 from radarnet.serve.launched import Launcher
 
@@ -37,10 +37,10 @@ def main(argv: Sequence[str]) -> int:
         else:
             scenario = expand(read_scenario(scenario_path(args.scenario), need_files=False))
             keys = read_keys(args.keys) if args.keys else None
-        with Hub(keys) as hub:
+        with SocketLoop(keys) as loop:
             if args.heartbeat_file:
-                hub.chores.append(_Heartbeat(args.heartbeat_file))
-            _ROLES[args.role](hub, scenario, args, launcher)
+                loop.chores.append(_Heartbeat(args.heartbeat_file))
+            _ROLES[args.role](loop, scenario, args, launcher)
     except RadarnetError as error:
         if launcher:
             launcher.fail(error)
@@ -53,7 +53,9 @@ def main(argv: Sequence[str]) -> int:
 # Each role imports its own part, so a radar holds neither FastAPI nor the truth.
 
 
-def _radar(hub: Hub, scenario: Scenario, args: Namespace, _launcher: Launcher | None) -> None:
+def _radar(
+    loop: SocketLoop, scenario: Scenario, args: Namespace, _launcher: Launcher | None
+) -> None:
     from radarnet.node.selectors.build import build_selector
     from radarnet.node.service import RadarService
 
@@ -63,10 +65,12 @@ def _radar(hub: Hub, scenario: Scenario, args: Namespace, _launcher: Launcher | 
     build_selector(scenario.selector_of(radars[args.id]))  # to fail now, not at the first tick
     peers = _addresses("--peer", args.peer, neighbours(scenario)[args.id], radars)
     truth = Address.parse(args.truth)
-    RadarService(hub, scenario, args.id, listen(args.listen), truth, peers).run()
+    RadarService(loop, scenario, args.id, listen(args.listen), truth, peers).run()
 
 
-def _truth(hub: Hub, scenario: Scenario, args: Namespace, _launcher: Launcher | None) -> None:
+def _truth(
+    loop: SocketLoop, scenario: Scenario, args: Namespace, _launcher: Launcher | None
+) -> None:
     from radarnet.truth_server.service import TruthService
     from radarnet.truth_server.world import World
 
@@ -74,11 +78,13 @@ def _truth(hub: Hub, scenario: Scenario, args: Namespace, _launcher: Launcher | 
     world = World(scenario, endless=not args.lockstep)
     for note in world.notes:
         log.info("%s", note)
-    TruthService(hub, scenario, world, listeners, lockstep=args.lockstep).run()
+    TruthService(loop, scenario, world, listeners, lockstep=args.lockstep).run()
 
 
-def _monitor(hub: Hub, scenario: Scenario, args: Namespace, launcher: Launcher | None) -> None:
-    from radarnet.common.token import dashboard_link, token_from_environment
+def _monitor(
+    loop: SocketLoop, scenario: Scenario, args: Namespace, launcher: Launcher | None
+) -> None:
+    from radarnet.common.transport.token import dashboard_link, token_from_environment
     from radarnet.monitor.service import MonitorOptions, serve_monitor
 
     def announce(event: dict[str, Any]) -> None:
@@ -98,7 +104,7 @@ def _monitor(hub: Hub, scenario: Scenario, args: Namespace, launcher: Launcher |
     listener = listen(args.listen)
     if not launcher:
         print(f"Dashboard: {dashboard_link(address_of(listener), options.token)}", flush=True)
-    serve_monitor(hub, scenario, listener, options)
+    serve_monitor(loop, scenario, listener, options)
 
 
 _ROLES = {"radar": _radar, "truth": _truth, "monitor": _monitor}

@@ -1,6 +1,6 @@
 """The monitor's child: the same targets and noise under `optimal`, with perfect links.
 
-monitor/yardstick.py starts it, and describes the lines that pass between them.
+monitor/scoring/yardstick.py starts it, and describes the lines that pass between them.
 """
 
 import json
@@ -12,7 +12,7 @@ from contextlib import suppress
 from radarnet.common.errors import RadarnetError
 from radarnet.common.scenario.model import Change, Scenario
 from radarnet.common.scenario.selector import SelectorSpec
-from radarnet.simulation import Simulation
+from radarnet.simulator import Simulator
 
 MAX_SCANS_BEHIND = 400
 SETTLING_SCANS = 100  # after a jump its filters start afresh, and their cost is not yet fair
@@ -25,18 +25,18 @@ def centralised(scenario: Scenario) -> Scenario:
 
 
 def follow(scenario: Scenario) -> None:
-    simulation = Simulation(centralised(scenario), endless=True)
-    truth = simulation.truth
+    simulator = Simulator(centralised(scenario), endless=True)
+    truth = simulator.truth
     for request in map(json.loads, sys.stdin):
         changes = map(Change.model_validate, request["changes"])
         truth.schedule.changes = [c.model_copy(update={"selector": None}) for c in changes]
         first_told = truth.scan + 1
         if request["scan"] - truth.scan > MAX_SCANS_BEHIND:
             first_told, truth.scan = request["scan"], request["scan"] - SETTLING_SCANS
-            for radar in simulation.radars.values():
+            for radar in simulator.radars.values():
                 radar.wants_cues = True
         while truth.scan < request["scan"]:
-            score = simulation.step()
+            score = simulator.step()
             if score.scan >= first_told:
                 print(json.dumps({"scan": score.scan, "costs": score.cost.tolist()}), flush=True)
 

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from radarnet.cli import trajectories
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.files import read_scenario
-from radarnet.simulation import Simulation
+from radarnet.simulator import Simulator
 
 app = typer.Typer()
 app.command()(trajectories.tracks)
@@ -30,8 +30,8 @@ def command(*arguments):
 
 def mean_nees(path="scenario.yaml", scans=40):
     scenario = read_scenario(Path(path))
-    simulation = Simulation(scenario)
-    scores = [simulation.step().nees for _ in range(min(scans, scenario.scans))]
+    simulator = Simulator(scenario)
+    scores = [simulator.step().nees for _ in range(min(scans, scenario.scans))]
     return np.mean([score for score in scores if score is not None])
 
 

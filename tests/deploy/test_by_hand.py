@@ -13,10 +13,10 @@ import zmq
 from support import COMMAND, ROOT, TOKEN, Monitor, wait_for
 from zmq.utils.monitor import recv_monitor_message
 
-from radarnet.common import messages as m
-from radarnet.common import wire
-from radarnet.common.keys import read_keys
-from radarnet.common.sockets import TO_MONITOR, TO_NEIGHBOURS
+from radarnet.common.protocol import messages as m
+from radarnet.common.protocol import wire
+from radarnet.common.transport.keys import read_keys
+from radarnet.common.transport.sockets import TO_MONITOR, TO_NEIGHBOURS
 
 from .engine import free_port
 

@@ -10,9 +10,9 @@ import pytest
 from support import COMMAND, TOKEN, Monitor, live, radarnet_json, wait_for
 
 from radarnet.common.scenario.files import as_data
-from radarnet.monitor.playback import Playback
-from radarnet.monitor.recording_thread import free_name
-from radarnet.monitor.yardstick import is_cheap
+from radarnet.monitor.recording.playback import Playback
+from radarnet.monitor.recording.thread import free_name
+from radarnet.monitor.scoring.yardstick import is_cheap
 from radarnet.network import local_network
 from radarnet.runs import prepare, run
 

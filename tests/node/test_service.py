@@ -11,12 +11,19 @@ import pytest
 from scenes import radar, scene
 from support import wait_for
 
-from radarnet.common import wire
-from radarnet.common.addresses import address_of
-from radarnet.common.hub import Hub
-from radarnet.common.messages import Aim, Batch, Echo, Idle, Report, Share
+from radarnet.common.protocol import wire
+from radarnet.common.protocol.messages import Aim, Batch, Echo, Idle, Report, Share
 from radarnet.common.scenario.files import as_yaml
-from radarnet.common.sockets import IDLE, TO_MONITOR, TO_NEIGHBOURS, Client, Publisher, Router
+from radarnet.common.transport.addresses import address_of
+from radarnet.common.transport.loop import SocketLoop
+from radarnet.common.transport.sockets import (
+    IDLE,
+    TO_MONITOR,
+    TO_NEIGHBOURS,
+    Client,
+    Publisher,
+    Router,
+)
 from radarnet.truth_server.core import TruthCore
 from radarnet.truth_server.world import World
 
@@ -35,13 +42,13 @@ class Bench:
         )
         stack.enter_context(self.process)
         stack.callback(self.process.terminate)
-        self.hub = stack.enter_context(Hub(None))
+        self.loop = stack.enter_context(SocketLoop(None))
         self.truth = TruthCore(scenario, World(scenario))
-        self.router = Router(self.hub, truth, [], self.answer)
-        self.neighbour = Publisher(self.hub, peer, [])
+        self.router = Router(self.loop, truth, [], self.answer)
+        self.neighbour = Publisher(self.loop, peer, [])
         self.route, self.seen = None, []
         Client(
-            self.hub, "r1", address_of(own), lambda f: self.seen.append(wire.decode(f)), TO_MONITOR
+            self.loop, "r1", address_of(own), lambda f: self.seen.append(wire.decode(f)), TO_MONITOR
         )
         self.until(lambda: self.route)
 
@@ -51,7 +58,7 @@ class Bench:
         self.router.send(route, reply)
 
     def until(self, condition):
-        return wait_for(lambda: self.hub.poll() or condition(), "the radar")
+        return wait_for(lambda: self.loop.poll() or condition(), "the radar")
 
     def scan(self, *junk):
         """A lockstep scan in which r2 sends `junk` before its share. Gives that link's count."""

@@ -1,4 +1,4 @@
-from radarnet.common.messages import SetClock
+from radarnet.common.protocol.messages import SetClock
 from radarnet.truth_server.clock import LOCKSTEP_PATIENCE_S, START_GRACE_S, Clock
 
 MEMBERS = ["monitor", "a", "b"]

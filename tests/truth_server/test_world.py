@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scenes import radar, scene, scores, target
 
-from radarnet.common.messages import Aim
+from radarnet.common.protocol.messages import Aim
 from radarnet.truth_server.core import TruthCore
 from radarnet.truth_server.world import World
 

@@ -1,0 +1,1 @@
+"""The paper's game: what a beam gains, each radar's utility, and the optimum."""

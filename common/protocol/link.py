@@ -1,0 +1,152 @@
+"""The receiving end of a directed link: it checks frames, applies faults, and counts."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+
+from radarnet.common.protocol import wire
+from radarnet.common.protocol.link_faults import FaultOnLink, Flight
+from radarnet.common.protocol.messages import Idle, LinkCount, Share, Summary
+from radarnet.common.scenario.faults import Crash, Fault
+
+MAX_WAITING = 64  # frames that have come but whose slot has not
+MAX_IN_FLIGHT = 1024  # more than the longest window can use
+MAX_SLOTS_AHEAD = 16  # a slow radar may be this far behind its neighbour
+
+_KIND_OF_SLOT = (Share, Summary)
+_ROUNDING = 1e-9  # so that 0.3 s is three scans of 0.1 s
+
+
+class Link:
+    def __init__(self, seed: int, sender: str, receiver: str, scan_period_s: float) -> None:
+        self.sender = sender
+        self.newest_slot = 0  # that the sender is known to have reached, faults aside
+        self._key = (seed, "link", sender, receiver)
+        self._receiver = receiver
+        self._slot_s = scan_period_s / 2
+        self._waiting: deque[Flight] = deque()
+        self._in_flight: list[Flight] = []
+        self._recent: deque[wire.Header] = deque(maxlen=4)
+        self._sequence = 0
+        self._faults: dict[str, FaultOnLink] = {}
+        self._sent = self._delivered = self._dropped = self._bytes = 0
+        self._late = self._duplicates = self._invalid = 0
+
+    def accept(self, frame: bytes, slot_now: int | None) -> None:
+        """Take a frame from the transport. `slot_now` is None before the first tick."""
+        try:
+            head = wire.header(frame)
+        except wire.MessageError:
+            self._invalid += 1
+            return
+        too_early = slot_now is not None and head.slot > slot_now + MAX_SLOTS_AHEAD
+        if too_early or head.kind not in (Idle, _KIND_OF_SLOT[head.slot % 2]):
+            self._invalid += 1
+            return
+        self.newest_slot = max(self.newest_slot, head.slot)
+        # A publisher repeats its current frames whenever someone subscribes.
+        if head.kind is Idle or head in self._recent:
+            return
+        self._recent.append(head)
+        skipped = max(0, head.sequence - self._sequence - 1) if self._sequence else 0
+        self._sequence = head.sequence
+        self._sent += skipped
+        self._dropped += skipped
+        if len(self._waiting) == MAX_WAITING:
+            self._count_sent(self._waiting.popleft())
+            self._dropped += 1
+        self._waiting.append(Flight(frame, head.slot, head.slot))
+
+    def restart_clock(self, slot_now: int) -> None:
+        """Forget frames from a time that the clock will not reach soon."""
+        horizon = slot_now + MAX_SLOTS_AHEAD
+        self._invalid += sum(flight.slot > horizon for flight in self._waiting)
+        self._waiting = deque(flight for flight in self._waiting if flight.slot <= horizon)
+        self._dropped += sum(not f.is_copy for f in self._in_flight if f.slot > slot_now)
+        self._in_flight = [flight for flight in self._in_flight if flight.slot <= slot_now]
+        self._recent = deque((head for head in self._recent if head.slot <= horizon), maxlen=4)
+        if self.newest_slot > horizon:
+            self.newest_slot = max((head.slot for head in self._recent), default=0)
+
+    def deliver(
+        self, slot: int, faults: Sequence[Fault], take: Callable[[Share | Summary, int], None]
+    ) -> None:
+        """Call `take(message, scan)` for all that has arrived by the end of `slot`.
+
+        `take` raises MessageError for a message that is well formed but makes no sense.
+        """
+        if not (self._waiting or self._in_flight):
+            return
+        faults = [fault for fault in faults if fault.touches(self.sender, self._receiver)]
+        # A crash acts at arrival: what was already on its way is lost too.
+        crashes = [fault for fault in faults if isinstance(fault, Crash)]
+        on_the_way = [fault for fault in faults if not isinstance(fault, Crash)]
+        for _ in range(len(self._waiting)):
+            flight = self._waiting.popleft()
+            if flight.slot > slot:
+                self._waiting.append(flight)
+            else:
+                self._send_off(flight, on_the_way)
+        ends = slot + 1 - _ROUNDING
+        due = sorted((f for f in self._in_flight if f.arrives < ends), key=lambda f: f.arrives)
+        self._in_flight = [flight for flight in self._in_flight if flight.arrives >= ends]
+        for flight in due:
+            self._suffer(flight, crashes)
+            self._arrive(flight, slot, take)
+
+    def count(self) -> LinkCount:
+        return LinkCount(
+            self.sender,
+            self._sent,
+            self._delivered,
+            self._dropped,
+            self._bytes,
+            self._late,
+            self._duplicates,
+            self._invalid,
+            {name: fault.count for name, fault in self._faults.items()},
+        )
+
+    def _count_sent(self, flight: Flight) -> None:
+        self._sent += 1
+        self._bytes += len(flight.frame)
+
+    def _send_off(self, flight: Flight, faults: Sequence[Fault]) -> None:
+        self._count_sent(flight)
+        self._suffer(flight, faults)
+        if flight.lost or len(self._in_flight) + flight.copies >= MAX_IN_FLIGHT:
+            self._dropped += 1
+            return
+        self._in_flight.append(flight)
+        for n in range(1, flight.copies + 1):
+            self._in_flight.append(
+                Flight(flight.frame, flight.slot, flight.arrives + n, is_copy=True)
+            )
+
+    def _suffer(self, flight: Flight, faults: Sequence[Fault]) -> None:
+        for fault in faults:
+            name = str(fault.id)
+            if name not in self._faults:
+                self._faults[name] = FaultOnLink((*self._key, name), self._slot_s)
+            self._faults[name].act(fault, flight)
+            if flight.lost:
+                return
+
+    def _arrive(
+        self, flight: Flight, slot: int, take: Callable[[Share | Summary, int], None]
+    ) -> None:
+        if not flight.lost:
+            try:
+                message = wire.decode(flight.frame)
+                if not isinstance(message, Share | Summary) or message.radar != self.sender:
+                    raise wire.MessageError("names another sender than the link's")
+                take(message, flight.slot // 2)
+            except wire.MessageError:
+                self._invalid += 1
+                flight.lost = True
+        if flight.is_copy:
+            self._duplicates += not flight.lost
+        elif flight.lost:
+            self._dropped += 1
+        else:
+            self._delivered += 1
+            self._late += slot > flight.slot

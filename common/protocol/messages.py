@@ -1,0 +1,221 @@
+"""Every message that crosses a socket. `wire` packs them; docs/protocol.md tells the story.
+
+They are named tuples: free to build in-process, compact in msgpack, and checked against these
+annotations only when they come off the wire. Fields go by position, so any change to one needs
+a new `wire.VERSION`.
+"""
+
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field, PlainValidator
+
+from radarnet.common.arrays import Floats
+from radarnet.common.scenario.faults import Fault
+from radarnet.common.scenario.model import Change
+from radarnet.common.scenario.values import MAX_BEAMS, MAX_ID_LENGTH, MAX_SCAN
+
+MAX_PACKED = 1e36  # fits single precision, and its products fit double
+
+
+def _packed(dtype: str, *row_shape: int) -> PlainValidator:
+    def unpack(value: Any) -> Floats:
+        if not isinstance(value, bytes):
+            raise ValueError("expected a packed array")
+        array = np.frombuffer(value, dtype).reshape(-1, *row_shape)
+        if not np.abs(array).max(initial=0) < MAX_PACKED:  # NaN fails this too
+            raise ValueError("holds a number that is not finite")
+        return array
+
+    return PlainValidator(unpack)
+
+
+Name = Annotated[str, Field(strict=True, max_length=MAX_ID_LENGTH)]
+Names = tuple[Name, ...]
+Count = Annotated[int, Field(strict=True, ge=0)]
+ScanNumber = Annotated[int, Field(strict=True, ge=0, le=MAX_SCAN)]
+Number = Annotated[float, Field(strict=True, ge=-1e15, le=1e15)]
+Speed = Annotated[float, Field(strict=True, ge=0.01, le=100)]  # times real time
+Cues = dict[Name, tuple[Number, Number, Number, Number]]
+States = Annotated[Floats, _packed("<f8", 4)]
+Covariances = Annotated[Floats, _packed("<f8", 4, 4)]
+Moments = Annotated[Floats, _packed("<f4", 2, 3)]
+
+
+class Idle(NamedTuple):
+    """Says that the sender is there, or that it has nothing to send in this slot."""
+
+
+# Between a radar and the truth server
+
+
+class Status(NamedTuple):
+    """A radar's or the monitor's hello, heartbeat and end of scan."""
+
+    name: Name
+    scan: ScanNumber  # the last that it finished
+    wants_cues: bool = False
+
+
+class Tick(NamedTuple):
+    scan: ScanNumber
+    targets: Names
+    cues: Cues  # first guesses, for one scan ago, of targets that are new or start over
+    spare_cues: Cues  # the same for every target, sent to whoever asked
+    faults: tuple[Fault, ...]  # in force
+    changes: tuple[Change, ...]  # in force
+    live: Names = ()  # radars whose processes take part in this scan
+    interval_s: Annotated[Number, Field(ge=0)] = 0.0  # until the next tick; 0 in lockstep
+
+
+class Aim(NamedTuple):
+    radar: Name
+    scan: ScanNumber
+    targets: Names  # one for each beam
+
+
+class Echo(NamedTuple):
+    """One beam. Range and azimuth are None when it found nothing."""
+
+    target: Name
+    range_m: Number | None
+    azimuth: Number | None
+
+
+class Batch(NamedTuple):
+    """All of one radar's beams in one scan: the unit that is shared, repaired and relayed."""
+
+    radar: Name
+    scan: ScanNumber
+    echoes: Annotated[tuple[Echo, ...], Field(max_length=MAX_BEAMS)]
+
+
+# From a radar to its neighbours
+
+
+class Share(NamedTuple):
+    """Sent before fusing: this scan's batch, and any that a neighbour still lacks."""
+
+    radar: Name
+    batches: tuple[Batch, ...]
+    last_miss: ScanNumber  # when the sender last went without a neighbour's batch
+
+
+class Digest(NamedTuple):
+    """A radar's covariances, predicted to the next scan and cut down to what a gain needs."""
+
+    targets_crc: Count  # stands for the list of targets, which both ends already have
+    moments: Moments
+
+
+class Summary(NamedTuple):
+    """Sent after fusing, when there is need of it."""
+
+    radar: Name
+    oldest: ScanNumber  # the earliest scan whose batches it can still use
+    held: dict[Name, bytes]  # by origin: bit n is set if it has the batch of n scans ago
+    digest: Digest | None
+    slow: Names = ()  # neighbours whose last share came late
+
+
+# To the monitor
+
+
+class FaultCount(NamedTuple):
+    seen: Count  # messages that met the fault
+    hit: Count  # messages that it lost, delayed, doubled or damaged
+    bursts: Count  # runs of hits
+    delay_s: Number  # summed over the hits
+
+
+class LinkCount(NamedTuple):
+    """One directed link, as its receiver counts it."""
+
+    sender: Name
+    sent: Count
+    delivered: Count
+    dropped: Count
+    bytes: Count
+    late: Count  # delivered after the scan that it was meant for
+    duplicates: Count
+    invalid: Count  # damaged, or no message of ours
+    faults: dict[Name, FaultCount]
+
+
+class Report(NamedTuple):
+    radar: Name
+    scan: ScanNumber
+    down: bool  # under a crash fault
+    rejoined: bool  # the process is new or has missed ticks, and began afresh in this scan
+    selector: str
+    echoes: tuple[Echo, ...]  # one for each beam fired
+    targets: Names
+    states: States
+    covariances: Covariances
+    links: tuple[LinkCount, ...]
+    too_old: Count  # batches that came after the window had closed
+    busy_s: Number = 0.0  # processor time spent on this scan
+    overruns: Count = 0
+
+    @property
+    def beams(self) -> tuple[str, ...]:
+        return tuple(echo.target for echo in self.echoes)
+
+
+class Truth(NamedTuple):
+    tick: Tick
+    states: States  # in the order of tick.targets
+
+
+class Controls(NamedTuple):
+    """What operators have asked for: the scenario's faults and changes, and those made live."""
+
+    epoch: Count  # differs each time that a truth server starts
+    faults: tuple[Fault, ...]
+    changes: tuple[Change, ...]
+    paused: bool
+    speed: Speed
+    lockstep: bool
+    finished: bool
+    invalid: Count  # frames that the truth server has dropped
+
+
+# From the monitor to the truth server
+
+
+class AddFault(NamedTuple):
+    number: Count  # returns in the Reply
+    fault: Fault
+
+
+class ClearFaults(NamedTuple):
+    number: Count
+    id: Name | None  # None for all
+
+
+class AddChange(NamedTuple):
+    number: Count
+    change: Change
+
+
+class SetClock(NamedTuple):
+    number: Count
+    paused: bool | None
+    speed: Speed | None
+    steps: Annotated[Count, Field(le=10_000)]  # scans to run while paused
+
+
+class Restore(NamedTuple):
+    """Gives a restarted truth server the controls of the one before it."""
+
+    number: Count
+    controls: Controls
+
+
+class Reply(NamedTuple):
+    number: Count
+    error: str | None
+    faults: tuple[Fault, ...]  # those added or cleared, with their scans
+
+
+Command = AddFault | ClearFaults | AddChange | SetClock | Restore

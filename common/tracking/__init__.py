@@ -1,0 +1,1 @@
+"""Following targets: motion, filters, and pairing one set of things with another."""

@@ -1,0 +1,1 @@
+"""Sockets, their poll loop, addresses, keys and the token."""

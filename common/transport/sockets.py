@@ -1,0 +1,170 @@
+"""The three kinds of socket that the services use. No send ever blocks.
+
+libzmq's heartbeats stay off, as they can abort the process when a queue is full. Instead every
+server says something twice a second, and a client that hears nothing builds its socket anew.
+"""
+
+import ipaddress
+import math
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+import zmq
+
+from radarnet.common.protocol import wire
+from radarnet.common.protocol.messages import Idle
+from radarnet.common.transport.addresses import Address
+from radarnet.common.transport.loop import Socket, SocketLoop
+
+HEARTBEAT_S = 0.5
+SILENCE_S = 2.5
+LOOK_AGAIN_S = 5.0  # a name may move while another service answers at its old address
+
+# A radar's topics. One byte each, so that none is the beginning of another.
+TO_NEIGHBOURS = b"L"
+TO_MONITOR = b"R"
+
+IDLE = wire.encode(Idle())
+
+
+class Publisher:
+    """PUB that repeats its current frames to each new subscriber, so none joins too late."""
+
+    def __init__(self, loop: SocketLoop, listener: socket.socket, allowed: Iterable[str]) -> None:
+        self._socket = loop.open(zmq.XPUB, self._greet)
+        self._socket.set(zmq.XPUB_VERBOSE, 1)
+        self._socket.maxmsgsize = 4096  # only handshakes and subscriptions come this way
+        self._current: dict[bytes, list[bytes]] = {TO_NEIGHBOURS: [], TO_MONITOR: []}
+        self.insists = False  # in lockstep, where a lost frame would stop the clock
+        self._sent_at = dict.fromkeys(self._current, 0.0)
+        loop.serve(self._socket, listener, allowed)
+        loop.chores.append(self._heartbeat)
+
+    def publish(self, topic: bytes, frame: bytes, *, keep_last: bool = False) -> None:
+        """The frame becomes the topic's current one or, with `keep_last`, the second of two."""
+        self._current[topic] = [*self._current[topic][-1:], frame] if keep_last else [frame]
+        self._send(topic, frame)
+
+    def _send(self, topic: bytes, frame: bytes) -> None:
+        self._socket.send(topic + frame)  # PUB drops when a subscriber's queue is full
+        self._sent_at[topic] = time.monotonic()
+
+    def _greet(self) -> None:
+        event = self._socket.recv(zmq.NOBLOCK)
+        subscribed, topic = event[:1] == b"\x01", event[1:]
+        if subscribed and topic in self._current:
+            for frame in self._current[topic] or [IDLE]:
+                self._send(topic, frame)
+
+    def _heartbeat(self, now: float) -> None:
+        for topic, sent_at in self._sent_at.items():
+            if now - sent_at > HEARTBEAT_S:
+                for frame in (self.insists and self._current[topic]) or [IDLE]:
+                    self._send(topic, frame)
+
+
+class Router:
+    """Answers many clients. `on_frame` gets the client's route, its frame and its CURVE key."""
+
+    def __init__(
+        self,
+        loop: SocketLoop,
+        listener: socket.socket,
+        allowed: Iterable[str],
+        on_frame: Callable[[bytes, bytes, bytes | None], None],
+    ) -> None:
+        self._secure = loop.keys is not None
+        self._on_frame = on_frame
+        self._socket = loop.open(zmq.ROUTER, self._read)
+        loop.serve(self._socket, listener, allowed)
+
+    def send(self, route: bytes, frame: bytes) -> None:
+        self._socket.send(route, zmq.SNDMORE)
+        self._socket.send(frame)  # ROUTER drops when the client is gone or its queue is full
+
+    def _read(self) -> None:
+        route, *parts = self._socket.recv_multipart(zmq.NOBLOCK, copy=False)
+        for part in parts:
+            key = str(part.get("User-Id")).encode() if self._secure else None
+            self._on_frame(route.bytes, part.bytes, key)
+
+
+class Client:
+    """A SUB on one topic or, with no topic, a DEALER, to the one service called `peer`."""
+
+    def __init__(
+        self,
+        loop: SocketLoop,
+        peer: str,
+        address: Address,
+        on_frame: Callable[[bytes], None],
+        topic: bytes = b"",
+    ) -> None:
+        self.heard_at = -SILENCE_S
+        self._loop = loop
+        self._server_key = loop.keys.of(peer) if loop.keys else None
+        self._address = address
+        self._on_frame = on_frame
+        self._topic = topic
+        self._socket: Socket | None = None
+        self._retry_at = 0.0
+        self._lookup: threading.Thread | None = None
+        self._found: str | None = None
+        self._host: str | None = None  # that the socket leads to
+        self._look_again_at = math.inf
+        loop.chores.append(self._mend)
+        self._mend(time.monotonic())
+
+    def is_silent(self) -> bool:
+        return time.monotonic() - self.heard_at > SILENCE_S
+
+    def send(self, frame: bytes) -> None:
+        """May be lost; the protocol repeats whatever matters."""
+        if self._socket is not None:
+            with suppress(zmq.Again):
+                self._socket.send(frame, zmq.NOBLOCK)
+
+    def _read(self) -> None:
+        assert self._socket is not None
+        frame = self._socket.recv(zmq.NOBLOCK)
+        self.heard_at = time.monotonic()
+        self._on_frame(frame[len(self._topic) :])
+
+    def _mend(self, now: float) -> None:
+        is_due = now >= self._retry_at and (self.is_silent() or now >= self._look_again_at)
+        if self._lookup is None and is_due:
+            try:
+                self._found = str(ipaddress.ip_address(self._address.host))
+            except ValueError:
+                # In a thread of ours: a slow lookup inside libzmq stalls all of its sockets.
+                self._lookup = threading.Thread(target=self._look_up, daemon=True)
+                self._lookup.start()
+                self._look_again_at = now + LOOK_AGAIN_S
+        if self._lookup is not None and not self._lookup.is_alive():
+            self._lookup, self._retry_at = None, now + HEARTBEAT_S
+        if self._lookup is None and (found := self._found):
+            self._found = None
+            if self.is_silent() or found != self._host:
+                self._host, self._retry_at = found, now + SILENCE_S
+                self._connect(found)
+
+    def _look_up(self) -> None:
+        with suppress(OSError, UnicodeError):
+            answers = socket.getaddrinfo(*self._address, type=socket.SOCK_STREAM)
+            hosts = [str(answer[4][0]) for answer in answers]
+            kept = None if self.is_silent() else self._host  # a name may have several addresses
+            self._found = min(hosts, key=lambda host: (host != kept, ":" in host))
+
+    def _connect(self, host: str) -> None:
+        if self._socket is not None:
+            self._loop.close(self._socket)
+        self._socket = self._loop.open(zmq.SUB if self._topic else zmq.DEALER, self._read)
+        self._socket.ipv6 = ":" in host
+        if self._server_key:
+            self._socket.curve_serverkey = self._server_key
+        if self._topic:
+            self._socket.subscribe(self._topic)
+        self._socket.connect(f"tcp://{Address(host, self._address.port)}")

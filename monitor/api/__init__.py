@@ -1,0 +1,1 @@
+"""HTTP: the routes, their guard, the metrics, and a client."""

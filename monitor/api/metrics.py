@@ -1,0 +1,81 @@
+"""A State in Prometheus's text format. It is made when scraped, so it costs nothing till then."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from radarnet.monitor.views.responses import State
+
+MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+# The metric's name, the attribute that it reads, and its help. A counter ends in `_total`.
+_Table = Sequence[tuple[str, str, str]]
+_FIGURES: _Table = (
+    ("cost", "cost", "Sum of interest times the trace of each track's covariance."),
+    ("position_rmse_meters", "position_rmse", "Position error against truth."),
+    ("nees", "nees", "Mean NEES; 4 when the filter is consistent."),
+)
+_NETWORK: _Table = (("scan", "scan", "The last scan that was scored."), *_FIGURES)
+_CLOCK: _Table = (
+    ("truth_alive", "truth_alive", "1 while the truth server is heard."),
+    ("paused", "paused", "1 while the clock is paused."),
+    ("speed", "speed", "Times real time."),
+)
+_RADAR: _Table = (
+    ("alive", "alive", "1 while the radar reports and is not crashed."),
+    *_FIGURES,
+    ("busy_seconds", "busy_s", "Processor time spent on the last scan."),
+    ("overruns_total", "overruns", "Scans that it did not finish in time."),
+    ("too_old_total", "too_old", "Batches that came too late to be fused."),
+)
+_LINK: _Table = (
+    ("sent_total", "sent", "Messages sent."),
+    ("delivered_total", "delivered", "Messages delivered."),
+    ("dropped_total", "dropped", "Messages lost."),
+    ("late_total", "late", "Messages delivered after their scan."),
+    ("duplicates_total", "duplicates", "Extra copies delivered."),
+    ("invalid_total", "invalid", "Frames that were damaged or foreign."),
+    ("bytes_total", "bytes", "Bytes sent."),
+)
+
+
+def exposition(state: State) -> bytes:
+    registry = CollectorRegistry()
+    registry.register(_StateCollector(state))
+    ProcessCollector(registry=registry)
+    return generate_latest(registry)
+
+
+class _StateCollector(Collector):
+    def __init__(self, state: State) -> None:
+        self._state = state
+
+    def collect(self) -> Iterator[Metric]:
+        state = self._state
+        yield from _families("", _NETWORK, [], [([], state)])
+        if state.clock:
+            yield from _families("", _CLOCK, [], [([], state.clock)])
+        yield GaugeMetricFamily("radarnet_targets", "Targets in the air.", len(state.targets))
+        in_force = sum(fault.get("start", 1) <= state.scan for fault in state.faults)
+        yield GaugeMetricFamily("radarnet_faults", "Faults in force.", in_force)
+        if state.recording:
+            failed = state.recording.error is not None
+            yield GaugeMetricFamily("radarnet_recording_failed", "1 once it has stopped.", failed)
+        yield from _families("radar_", _RADAR, ["radar"], [([r.id], r) for r in state.radars])
+        links = [([link.sender, link.receiver], link) for link in state.links]
+        yield from _families("link_", _LINK, ["from", "to"], links)
+
+
+def _families(
+    prefix: str, table: _Table, labels: list[str], rows: Iterable[tuple[list[str], object]]
+) -> Iterator[Metric]:
+    for name, attribute, description in table:
+        kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
+        family = kind(f"radarnet_{prefix}{name}", description, labels=labels)
+        for values, row in rows:
+            if (value := getattr(row, attribute)) is not None and math.isfinite(value):
+                family.add_metric(values, value)
+        yield family

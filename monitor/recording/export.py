@@ -1,0 +1,126 @@
+"""A recording as tidy CSV: a file for each kind of thing, and a row for each one in each scan."""
+
+import csv
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from radarnet.common.csv_text import spreadsheet_text
+from radarnet.common.errors import InputError
+from radarnet.monitor.recording.playback import Playback
+from radarnet.monitor.recording.recorder import UPPER
+from radarnet.monitor.scoring.snapshot import Figures, RadarRow, Snapshot
+
+Rows = Iterator[Sequence[Any]]
+
+_AXES = ("x", "y", "vx", "vy")
+_STATE = ("x_m", "y_m", "vx_m_s", "vy_m_s")
+_COVARIANCE = tuple(f"p_{_AXES[row]}_{_AXES[column]}" for row, column in zip(*UPPER, strict=True))
+_COUNTERS = ("sent", "delivered", "dropped", "bytes", "late", "duplicates", "invalid")
+
+# Each also begins with `scan` and `time_s`.
+COLUMNS = {
+    "truth": ("target", *_STATE),
+    "tracks": ("radar", "target", "interest", *_STATE, *_COVARIANCE),
+    "beams": ("radar", "beam", "target"),
+    "measurements": ("radar", "beam", "target", "range_m", "azimuth_rad"),
+    "metrics": (*Figures._fields, "yardstick_cost"),
+    "radars": (*RadarRow._fields, *Figures._fields),
+    "links": ("from", "to", *_COUNTERS),
+    "faults": ("id", "kind"),
+}
+
+
+def export(
+    playback: Playback,
+    files: Mapping[str, Path],
+    progress: Callable[[int, int], None],
+) -> dict[str, int]:
+    """Write each table to its file, and count its rows. A failure leaves every file as it was."""
+    drafts = {table: path.with_name(f".{path.name}.{os.getpid()}") for table, path in files.items()}
+    try:
+        counts = _write(playback, drafts, progress)
+        for table, draft in drafts.items():
+            draft.replace(files[table])
+    except OSError as error:
+        folder = next(iter(files.values())).parent
+        raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+    return counts
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        return spreadsheet_text(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _write(
+    playback: Playback,
+    files: Mapping[str, Path],
+    progress: Callable[[int, int], None],
+) -> dict[str, int]:
+    counts, writers = dict.fromkeys(files, 0), {}
+    with ExitStack() as stack:
+        for table, path in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            file = stack.enter_context(path.open("w", encoding="utf-8", newline=""))
+            writers[table] = csv.writer(file, lineterminator="\n")
+            writers[table].writerow(("scan", "time_s", *COLUMNS[table]))
+        stack.enter_context(playback.explained())
+        for done, snapshot in enumerate(playback.snapshots(), 1):
+            when = snapshot.scan, round(snapshot.scan * playback.setting.scan_period_s, 9)
+            for table, writer in writers.items():
+                rows = [(*when, *map(_cell, row)) for row in _rows(table, snapshot, playback)]
+                writer.writerows(rows)
+                counts[table] += len(rows)
+            progress(done, playback.count)
+    return counts
+
+
+def _rows(table: str, snapshot: Snapshot, playback: Playback) -> Iterable[Sequence[Any]]:
+    match table:
+        case "truth":
+            return zip(snapshot.targets, *snapshot.truth.T.tolist(), strict=True)
+        case "tracks":
+            return _tracks(snapshot)
+        case "beams":
+            return (row[:3] for row in _beams(snapshot))
+        case "measurements":
+            return (row for row in _beams(snapshot) if row[3] is not None)
+        case "metrics":
+            [ideal] = playback.query(
+                "SELECT sum(cost) FROM yardstick WHERE scan = ?", snapshot.scan
+            )
+            return [(*snapshot.overall, *ideal)]
+        case "radars":
+            return (
+                (*row, *own) for row, own in zip(snapshot.radars, snapshot.figures, strict=True)
+            )
+        case "links":
+            return (link[:-1] for link in snapshot.links)
+        case _:
+            return ((fault["id"], fault["kind"]) for fault in snapshot.faults)
+
+
+def _tracks(snapshot: Snapshot) -> Rows:
+    for n, row in enumerate(snapshot.radars):
+        numbers = (
+            snapshot.interest[n],
+            *snapshot.states[n].T,
+            *snapshot.covariances[n][:, *UPPER].T,
+        )
+        for values in zip(snapshot.targets, *(column.tolist() for column in numbers), strict=True):
+            yield row.radar, *values
+
+
+def _beams(snapshot: Snapshot) -> Rows:
+    for row, beams in zip(snapshot.radars, snapshot.beams, strict=True):
+        for number, beam in enumerate(beams, 1):
+            yield row.radar, number, *beam

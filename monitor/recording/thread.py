@@ -1,0 +1,81 @@
+"""Records from a thread of its own, so that a slow or full disk never holds up the network."""
+
+import itertools
+import logging
+import os
+import queue
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.recording.recorder import Recorder, RecordingError
+from radarnet.monitor.scoring.snapshot import Snapshot
+
+MAX_WAITING = 32  # a snapshot of 50 radars and 200 targets is 1.6 MB
+
+log = logging.getLogger(__name__)
+
+
+class RecordingThread:
+    def __init__(self, place: Path, scenario: Scenario, *, lockstep: bool) -> None:
+        """Lockstep waits for the disk. Real time skips a scan rather than wait."""
+        self.path = free_name(place)
+        self.error: str | None = None
+        self.skipped = 0
+        self._lockstep = lockstep
+        self._closing = threading.Event()
+        self._jobs: queue.Queue[Callable[[Recorder], None]] = queue.Queue(MAX_WAITING)
+        self._thread = threading.Thread(target=self._run, args=(scenario,), daemon=True)
+        self._thread.start()
+        if self.path != place:
+            log.info("recording to %s", self.path)
+
+    def add_snapshot(self, snapshot: Snapshot) -> None:
+        while self._thread.is_alive():
+            try:
+                self._jobs.put(
+                    lambda recorder: recorder.add_snapshot(snapshot), self._lockstep, 0.1
+                )
+                return
+            except queue.Full:
+                if not self._lockstep:
+                    if not self.skipped:
+                        log.warning("the disk is too slow; %s will lack some scans", self.path)
+                    self.skipped += 1
+                    return
+
+    def add_yardstick(self, scan: int, costs: Sequence[float]) -> None:
+        # It comes in bursts when it catches up, and must not crowd out the scans.
+        if self._jobs.qsize() < MAX_WAITING // 2:
+            with suppress(queue.Full):
+                self._jobs.put_nowait(lambda recorder: recorder.add_yardstick(scan, costs))
+
+    def add_event(self, scan: int, text: str, radar: str | None) -> None:
+        with suppress(queue.Full):
+            self._jobs.put_nowait(lambda recorder: recorder.add_event(scan, text, radar))
+
+    def close(self, timeout_s: float | None = None) -> None:
+        """Write what is waiting, and close the file."""
+        self._closing.set()
+        self._thread.join(timeout_s)
+
+    def _run(self, scenario: Scenario) -> None:
+        try:
+            with closing(Recorder(self.path, scenario)) as recorder:
+                while not (self._closing.is_set() and self._jobs.empty()):
+                    with suppress(queue.Empty):
+                        self._jobs.get(timeout=0.05)(recorder)
+        except RecordingError as error:
+            self.error = str(error)
+            log.error("%s (the network runs on)", error)
+
+
+def free_name(place: Path) -> Path:
+    """A new file in a folder, or `run.db`, `run-2.db`, ... so that nothing is overwritten."""
+    if os.path.isdir(place):  # noqa: PTH112, as Path raises on a folder that we may not enter
+        place /= f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}.db"
+    numbered = (place.with_stem(f"{place.stem}-{n}") for n in itertools.count(2))
+    return next(path for path in itertools.chain([place], numbered) if not os.path.lexists(path))

@@ -1,0 +1,1 @@
+"""From truth and reports to figures of merit."""

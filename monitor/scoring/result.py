@@ -1,0 +1,153 @@
+"""A run's figures of merit, gathered from its scores."""
+
+import dataclasses
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import Any
+
+from radarnet.common.protocol.messages import FaultCount, LinkCount
+from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.scoring.scorer import Score, mean, root_mean
+
+
+@dataclass(frozen=True)
+class LinkResult:
+    """One directed link. What is neither delivered nor dropped is still on its way."""
+
+    sender: str
+    receiver: str
+    sent: int
+    delivered: int
+    dropped: int
+    bytes: int
+    late: int
+    duplicates: int
+    invalid: int
+
+
+@dataclass(frozen=True)
+class FaultResult:
+    """What one fault did, over all its links."""
+
+    id: str
+    seen: int
+    """Messages that met it."""
+    hit: int
+    """Messages that it lost, delayed, doubled or damaged."""
+    mean_burst: float | None
+    """Hits in a row."""
+    mean_delay: float | None
+    """Seconds for each hit."""
+
+
+@dataclass(frozen=True)
+class RunResult:
+    scenario: str
+    selector: str
+    seed: int
+    warmup: int
+    """Scans left out of the means. 0 for a run no longer than the scenario's warm-up."""
+    mean_cost: float
+    position_rmse: float | None
+    """In metres. None, like `nees`, if no radar had a track of interest."""
+    nees: float | None
+    bytes_per_scan: float
+    """Over all directed links."""
+    digest: str
+    """A hash of every radar's beams and tracks in every scan."""
+    interruptions: int
+    """Scans and reports lost, and radars restarted. Above 0, the seed does not replay the run."""
+    cost: list[float] = dataclasses.field(repr=False)
+    """One for each scan."""
+    links: list[LinkResult] = dataclasses.field(repr=False)
+    faults: list[FaultResult] = dataclasses.field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `radarnet run --json` prints it."""
+        data = dataclasses.asdict(self)
+        data["links"] = [
+            {"from": link.pop("sender"), "to": link.pop("receiver"), **link}
+            for link in data["links"]
+        ]
+        return data
+
+
+def result_from_dict(data: dict[str, Any]) -> RunResult:
+    links = [LinkResult(*link.values()) for link in data["links"]]
+    faults = [FaultResult(**fault) for fault in data["faults"]]
+    return dataclasses.replace(RunResult(**data), links=links, faults=faults)
+
+
+class Tally:
+    """Keeps one number for each scan, so it is for runs that end."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._warmup = effective_warmup(scenario)
+        self._cost: list[float] = []
+        self._squared_error = self._nees = self._tracks = 0.0
+        self._scan = self._interruptions = 0
+        self._digest = blake2b(digest_size=16)
+        self._links: dict[str, tuple[LinkCount, ...]] = {r.id: () for r in scenario.radars}
+
+    def add(self, score: Score) -> None:
+        self._interruptions += score.scan != self._scan + 1
+        self._scan = score.scan
+        self._cost.append(float(score.cost.sum()))
+        if score.scan > self._warmup:
+            self._squared_error += float(score.squared_error.sum())
+            self._nees += float(score.nees_sum.sum())
+            self._tracks += float(score.tracks.sum())
+        for radar in self._links:
+            if (report := score.reports.get(radar)) is None:
+                self._interruptions += 1
+                continue
+            self._interruptions += report.rejoined
+            self._links[radar] = report.links
+            self._digest.update(ascii((radar, score.scan, report.beams)).encode())
+            self._digest.update(report.states.tobytes())
+            self._digest.update(report.covariances.tobytes())
+
+    def result(self) -> RunResult:
+        scenario, after_warmup = self._scenario, self._cost[self._warmup :]
+        links = [
+            LinkResult(count.sender, receiver, *count[1:-1])
+            for receiver, counts in self._links.items()
+            for count in counts
+        ]
+        return RunResult(
+            scenario=scenario.name,
+            selector=selector_label(scenario),
+            seed=scenario.seed,
+            warmup=self._warmup,
+            mean_cost=mean(sum(after_warmup), len(after_warmup)) or 0.0,
+            position_rmse=root_mean(self._squared_error, self._tracks),
+            nees=mean(self._nees, self._tracks),
+            bytes_per_scan=mean(sum(link.bytes for link in links), len(self._cost)) or 0.0,
+            digest=self._digest.hexdigest(),
+            interruptions=self._interruptions,
+            cost=list(self._cost),
+            links=links,
+            faults=fault_results([c for counts in self._links.values() for c in counts]),
+        )
+
+
+def effective_warmup(scenario: Scenario) -> int:
+    return scenario.warmup if scenario.warmup < scenario.scans else 0
+
+
+def selector_label(scenario: Scenario) -> str:
+    """`team`, or `team + lc-brd` where radars differ. The scenario is expanded."""
+    return " + ".join(dict.fromkeys(scenario.selector_of(r).label for r in scenario.radars))
+
+
+def fault_results(links: list[LinkCount]) -> list[FaultResult]:
+    counts: dict[str, list[FaultCount]] = {}
+    for link in links:
+        for name, count in link.faults.items():
+            counts.setdefault(name, []).append(count)
+    results = []
+    for name, each in sorted(counts.items()):
+        seen, hit, bursts, delay_s = map(sum, zip(*each, strict=True))
+        results.append(FaultResult(name, seen, hit, mean(hit, bursts), mean(delay_s, hit)))
+    return results

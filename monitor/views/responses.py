@@ -1,0 +1,175 @@
+"""What the HTTP API answers with. A number that is not finite goes out as null."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from radarnet.common.scenario.faults import Fault
+from radarnet.monitor.scoring.snapshot import Status
+
+Pair = tuple[float, float]
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(
+        use_attribute_docstrings=True, json_schema_mode_override="serialization"
+    )
+
+
+class Refusal(Body):
+    detail: str
+    """The cause, fit to show as it is."""
+
+
+class Health(Body):
+    status: Literal["ok"] = "ok"
+
+
+class RadarState(Body):
+    id: str
+    alive: bool
+    status: Status
+    """`crashed` is under a crash fault; `silent` has stopped reporting."""
+    selector: str
+    position: Pair
+    """Metres east and north."""
+    max_range: float | None
+    budget: int
+    """Beams that it may use in a scan."""
+    beams: tuple[str, ...]
+    """The target of each beam in this scan."""
+    cost: float | None
+    position_rmse: float | None
+    nees: float | None
+    busy_s: float
+    """Processor time spent on this scan."""
+    overruns: int
+    too_old: int
+    """Batches of measurements that came too late to be fused."""
+
+
+class LinkState(Body):
+    """One directed link. The counters run from the start of its receiver."""
+
+    sender: str = Field(serialization_alias="from")
+    receiver: str = Field(serialization_alias="to")
+    sent: int
+    delivered: int
+    dropped: int
+    bytes: int
+    late: int
+    duplicates: int
+    invalid: int
+    faults: tuple[str, ...]
+    """Ids of those in force on it."""
+    recent_loss: float | None
+    """Share of messages dropped in the last 12 scans; null if there were none."""
+    recent_late: float | None
+    """Share of them that came late."""
+
+
+class Track(Body):
+    radar: str
+    position: Pair
+    covariance: tuple[float, float, float]
+    """Of the position: xx, xy and yy, in m²."""
+    sigma: float
+    """The root of xx + yy, in metres."""
+    error: float
+    """Metres from the true position."""
+    interest: float
+
+
+class TargetState(Body):
+    id: str
+    position: Pair
+    velocity: Pair
+    track: Track
+    """That of the radar asked for or, with none, the surest in the network."""
+
+
+class Clock(Body):
+    paused: bool
+    speed: float
+    """Times real time."""
+    finished: bool
+    truth_alive: bool
+
+
+class Recording(Body):
+    file: str
+    error: str | None = None
+    skipped: int = 0
+    """Scans left out because the disk was too slow."""
+    scans: tuple[int, int] | None = None
+    """In a replay: the first and the last."""
+
+
+class State(Body):
+    name: str
+    mode: Literal["real-time", "lockstep", "replay"]
+    scan: int
+    """The last that was scored; 0 before the first."""
+    scan_period: float
+    cost: float | None
+    position_rmse: float | None
+    nees: float | None
+    clock: Clock | None
+    """Null in a replay."""
+    recording: Recording | None
+    radars: list[RadarState]
+    links: list[LinkState]
+    targets: list[TargetState]
+    tracks: list[Track]
+    """Every radar's track of the target asked for."""
+    faults: list[dict[str, Any]]
+    """Fault objects that are in force or still to come."""
+
+
+class FaultSpan(Body):
+    id: str
+    start: int
+    end: int | None
+
+
+class Event(Body):
+    """A mark on the timeline, such as a container that was killed."""
+
+    scan: int
+    text: str
+    radar: str | None
+
+
+class Events(Body):
+    events: list[Event]
+
+
+class Series(Body):
+    """Columns with one value for each scan."""
+
+    scan: list[int]
+    cost: list[float | None]
+    position_rmse: list[float | None]
+    nees: list[float | None]
+    nees_low: list[float | None]
+    """With `nees_high`, where a consistent filter lies in 95% of scans."""
+    nees_high: list[float | None]
+    yardstick: list[float | None]
+    """The cost under `optimal` with perfect links, where that is computed."""
+    faults: list[FaultSpan]
+    events: list[Event]
+
+
+class Paths(Body):
+    paths: dict[str, list[Pair]]
+    """Where each target has lately been, oldest first."""
+
+
+class Faults(Body):
+    faults: list[Fault]
+
+
+class FaultLog(Body):
+    faults: list[Fault]
+    """In force or still to come."""
+    ended: list[Fault]

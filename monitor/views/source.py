@@ -1,0 +1,31 @@
+"""What the routes read from: a live network or a recording."""
+
+from typing import Protocol
+
+from radarnet.monitor.scoring.snapshot import Setting
+from radarnet.monitor.views.responses import Paths, Series, State
+
+
+class NoSuchScan(LookupError):
+    """The message says which scans there are."""
+
+
+class Source(Protocol):
+    """`radar` is a place in `setting.sites`. With no `scan`, each method means the last."""
+
+    @property
+    def setting(self) -> Setting: ...
+
+    @property
+    def revision(self) -> int:
+        """Changes whenever `state` would."""
+
+    @property
+    def series_revision(self) -> int:
+        """Grows whenever `series` has news."""
+
+    def state(self, radar: int | None, target: str | None, scan: int | None) -> State: ...
+
+    def series(self, radar: int | None, after_revision: int = 0) -> Series: ...
+
+    def paths(self, scan: int | None) -> Paths: ...

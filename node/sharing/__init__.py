@@ -1,0 +1,1 @@
+"""What a radar sends, and what it knows of its neighbours."""

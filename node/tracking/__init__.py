@@ -1,0 +1,1 @@
+"""A radar's tracks, as a function of the batches that it holds."""

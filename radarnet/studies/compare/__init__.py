@@ -1,0 +1,1 @@
+"""`radarnet compare`: selectors and scenario values, by Monte Carlo."""

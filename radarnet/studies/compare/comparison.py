@@ -1,0 +1,72 @@
+"""`radarnet.compare`: selectors and scenario values, compared by Monte Carlo."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from radarnet.catalogue import ScenarioSource, load_scenario
+from radarnet.studies.compare import recovery
+from radarnet.studies.compare.results import Comparison, summarise
+from radarnet.studies.compare.variants import Selectors, Sweep, Variant, variants_of
+from radarnet.studies.output.folder import Folder
+from radarnet.studies.output.tables import point_text
+from radarnet.studies.workers.monte_carlo import run_all
+
+__all__ = ["Comparison", "compare"]
+
+
+def compare(
+    scenario: ScenarioSource,
+    selectors: Selectors | None = None,
+    runs: int = 20,
+    *,
+    sweep: Sweep | None = None,
+    seed: int | None = None,
+    scans: int | None = None,
+    values: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Comparison:
+    """Run each selector `runs` times at each point of the sweep. Run i has the seed plus i.
+
+    With no `selectors`, the radars keep their own. `sweep` lists values by dotted key, such as
+    `{"faults.loss.rate": [0, 0.2], "sharing": ["direct", "relay"]}`, and several keys make a
+    grid. `values` replaces others throughout. The runs go to `workers` processes, by default one
+    for each core, or to the Dask `scheduler` at that address; the numbers are the same. `out` is
+    a folder for CSV, figures and a report. `progress(done, total)` is called after each run.
+    """
+    given = {key: value for key, value in (("seed", seed), ("scans", scans)) if value is not None}
+    grid = variants_of(load_scenario(scenario), selectors, sweep or {}, {**(values or {}), **given})
+    folder = None
+    if out is not None:
+        from radarnet.studies.compare import files  # matplotlib is slow to import
+
+        folder = Folder(out, files.NAMES)
+    variants = [variant for row in grid for variant in row]
+    # With no fault that ends, a variant is its own undisturbed twin, and is run only once.
+    scenarios = [variant.scenario for variant in variants]
+    scenarios += [recovery.undisturbed(s) if recovery.last_end(s) else s for s in scenarios]
+    trials = run_all(scenarios, runs, workers=workers, scheduler=scheduler, progress=progress)
+
+    baseline, bases = _baselines(grid)
+    results = [
+        summarise(variant, trials[n], trials[bases[n]], trials[len(variants) + n])
+        for n, variant in enumerate(variants)
+    ]
+    comparison = Comparison(scenarios[0].name, int(runs), scenarios[0].seed, baseline, results)
+    if folder:
+        folder.write(files.render(comparison, scenarios[0]))
+    return comparison
+
+
+def _baselines(grid: list[list[Variant]]) -> tuple[str, list[int]]:
+    """The baseline in words, and the index of each variant's."""
+    labels = [variant.selector for variant in grid[0]]
+    if len(labels) == 1:
+        point = point_text(grid[0][0].values)
+        return f"{labels[0]} with {point}" if point else labels[0], [0] * len(grid)
+    column = labels.index("optimal") if "optimal" in labels else 0
+    words = labels[column] + (" at the same swept values" if len(grid) > 1 else "")
+    return words, [row * len(labels) + column for row in range(len(grid)) for _ in labels]

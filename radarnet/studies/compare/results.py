@@ -1,0 +1,143 @@
+"""What a comparison found. These classes are public."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from radarnet.monitor.scoring.result import effective_warmup
+from radarnet.studies.compare import intervals, recovery
+from radarnet.studies.compare.variants import Variant
+from radarnet.studies.workers.trials import Trial
+
+
+@dataclass(frozen=True)
+class RunFigures:
+    """One run. `radarnet.run` with its seed repeats it."""
+
+    seed: int
+    mean_cost: float
+    position_rmse: float | None
+    nees: float | None
+    bytes_per_scan: float
+    scans_to_recover: int | None
+    """None if no fault ends, or if the run never recovered."""
+    digest: str
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """Scans until cost is within 10% of the undisturbed run on the same seed."""
+
+    fault_end: int
+    """The last scan of the last fault that ends."""
+    mean_scans: float | None
+    """Like `ci95` and `max_scans`, over the runs that recovered."""
+    ci95: float | None
+    max_scans: int | None
+    never_recovered: int
+    """Runs that ended first."""
+
+
+@dataclass(frozen=True)
+class VariantResult:
+    """One selector at one point of the sweep.
+
+    Each `ci95` is half the width of a 95% interval, or None if there was only one run.
+    """
+
+    selector: str
+    values: dict[str, Any]
+    """The swept values, by key."""
+    mean_cost: float
+    ci95: float | None
+    cost_ratio: float | None
+    """`mean_cost` over that of the comparison's `baseline`; None if that is 0."""
+    cost_ratio_ci95: float | None
+    """From the pairs of runs that share a seed."""
+    position_rmse: float | None
+    position_rmse_ci95: float | None = field(repr=False)
+    nees: float | None
+    nees_ci95: float | None = field(repr=False)
+    bytes_per_scan: float
+    bytes_per_scan_ci95: float | None = field(repr=False)
+    recovery: Recovery | None
+    """None if no fault ends before the run does."""
+    sharing: str = field(repr=False)
+    warmup: int = field(repr=False)
+    """Scans left out of the means."""
+    cost: list[float] = field(repr=False)
+    """The mean over the runs, for each scan."""
+    cost_ci95: list[float] | None = field(repr=False)
+    runs: list[RunFigures] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary, without the lists by scan and by run."""
+        data = dataclasses.asdict(dataclasses.replace(self, cost=[], cost_ci95=None, runs=[]))
+        return {key: data[key] for key in data if key not in ("cost", "cost_ci95", "runs")}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    scenario: str
+    runs: int
+    seed: int
+    """Of the first run. Run i, from 0, has this plus i."""
+    baseline: str
+    """What each `cost_ratio` divides by."""
+    results: list[VariantResult]
+    """For each point of the sweep in turn, the selectors in the order given."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `radarnet compare --json` prints it."""
+        return vars(self) | {"results": [result.to_dict() for result in self.results]}
+
+
+def summarise(
+    variant: Variant,
+    trials: Sequence[Trial],
+    baseline: Sequence[Trial],
+    undisturbed: Sequence[Trial] = (),
+) -> VariantResult:
+    """`undisturbed` is needed if the variant has a fault that ends."""
+    costs, base = [t.mean_cost for t in trials], [t.mean_cost for t in baseline]
+    errors = [t.position_rmse for t in trials if t.position_rmse is not None]
+    nees = [t.nees for t in trials if t.nees is not None]
+    curves = np.array([trial.cost for trial in trials])
+    scans: list[int | None] = [None] * len(trials)
+    if end := recovery.last_end(variant.scenario):
+        pairs = zip(trials, undisturbed, strict=True)
+        scans = [recovery.scans_to_recover(hit.cost, calm.cost, end) for hit, calm in pairs]
+    unknown = None, None
+    cost, sent = intervals.mean(costs), intervals.mean([t.bytes_per_scan for t in trials])
+    ratio = intervals.ratio(costs, base) if any(base) else unknown
+    rmse = intervals.root_mean_square(errors) if errors else unknown
+    consistency = intervals.mean(nees) if nees else unknown
+    return VariantResult(
+        selector=variant.selector,
+        values=variant.values,
+        mean_cost=cost.value,
+        ci95=cost.ci95,
+        cost_ratio=ratio[0],
+        cost_ratio_ci95=ratio[1],
+        position_rmse=rmse[0],
+        position_rmse_ci95=rmse[1],
+        nees=consistency[0],
+        nees_ci95=consistency[1],
+        bytes_per_scan=sent.value,
+        bytes_per_scan_ci95=sent.ci95,
+        recovery=_recovery(end, scans) if end else None,
+        sharing=variant.scenario.sharing,
+        warmup=effective_warmup(variant.scenario),
+        cost=curves.mean(axis=0).tolist(),
+        cost_ci95=intervals.half_width(curves).tolist() if len(trials) > 1 else None,
+        runs=[RunFigures(*t[:5], n, t.digest) for t, n in zip(trials, scans, strict=True)],
+    )
+
+
+def _recovery(end: int, scans: Sequence[int | None]) -> Recovery:
+    recovered = [count for count in scans if count is not None]
+    mean, ci95 = intervals.mean(recovered) if recovered else (None, None)
+    return Recovery(end, mean, ci95, max(recovered, default=None), len(scans) - len(recovered))

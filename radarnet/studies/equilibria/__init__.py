@@ -1,0 +1,1 @@
+"""`radarnet analyze`: the equilibria of one scan's game."""

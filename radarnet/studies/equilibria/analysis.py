@@ -1,0 +1,161 @@
+"""`radarnet.analyze`: the equilibria of one scan's game."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from radarnet.catalogue import ScenarioSource
+from radarnet.common.arrays import Floats
+from radarnet.common.errors import InputError, RadarnetError
+from radarnet.common.game.sites import Sites
+from radarnet.common.game.utility import Game
+from radarnet.common.scenario.expand import expand, neighbours
+from radarnet.common.scenario.faults import crashed_radars
+from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.scoring.result import effective_warmup
+from radarnet.node.selectors.view import RadarView
+from radarnet.runs import prepare
+from radarnet.simulator import Simulator, game_of
+from radarnet.studies.equilibria import learning
+from radarnet.studies.equilibria.assumptions import Assumptions, assumptions_of
+from radarnet.studies.equilibria.learning import Regret
+from radarnet.studies.equilibria.normal_form import NormalForm, check_size
+from radarnet.studies.workers.monte_carlo import require_count
+from radarnet.truth_server.world import World
+
+MAX_LISTED = 1_000
+
+
+@dataclass(frozen=True)
+class Profile:
+    beams: dict[str, list[str]]
+    """For each radar, the target of each beam."""
+    welfare: float
+    """The sum of the radars' utilities."""
+
+
+@dataclass(frozen=True)
+class Correlated:
+    """A correlated equilibrium: draw a profile with these chances, and tell each radar its part."""
+
+    welfare: float
+    chances: list[float] = field(repr=False)
+    profiles: list[Profile] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    scenario: str
+    scan: int
+    profiles: int
+    """How many there are. A radar uses all its beams, and several may share a target."""
+    best_profile: dict[str, list[str]]
+    best_welfare: float
+    pure_nash_count: int
+    worst_nash_welfare: float | None
+    price_of_anarchy: float | None
+    """Best welfare over that of the worst pure equilibrium; None if there is none, or it is 0."""
+    assumptions: Assumptions
+    best_correlated: Correlated | None
+    """None, like the worst, if the linear programme is too large; `notes` then says so."""
+    worst_correlated: Correlated | None
+    pure_nash: list[Profile] = field(repr=False)
+    """The highest welfare first; the best 1,000 if there are more."""
+    regret_matching: list[Regret] = field(repr=False)
+    notes: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `radarnet analyze --json` prints it."""
+        return dataclasses.asdict(self)
+
+
+def analyze(
+    scenario: ScenarioSource,
+    scan: int | None = None,
+    *,
+    rounds: int = 2000,
+    selector: str | Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    values: Mapping[str, Any] | None = None,
+) -> Analysis:
+    """Run a scenario up to `scan`, by default the first after its warm-up, and solve that game.
+
+    `rounds` of regret matching are played on it. `selector`, `seed` and `values` are as in `run`,
+    and decide the tracks that the radars hold by then.
+    """
+    chosen = expand(prepare(scenario, selector=selector, seed=seed, values=values))
+    scan = effective_warmup(chosen) + 1 if scan is None else scan
+    require_count("scan", scan)
+    require_count("rounds", rounds)
+    if scan > chosen.scans:
+        raise InputError(f"{chosen.name} ends at scan {chosen.scans}, so it has no scan {scan}")
+    game, views = _game_at(chosen, scan)
+    form = NormalForm.of(game)
+    from radarnet.studies.equilibria import (
+        correlated,  # only now, as SciPy's import would delay a refusal
+    )
+
+    def profile(number: int) -> Profile:
+        rows = zip(views.items(), form.profile(number), strict=True)
+        beams = {name: np.repeat(view.targets, row).tolist() for (name, view), row in rows}
+        return Profile(beams, float(form.welfare[number]))
+
+    def mixture(chances: Floats) -> Correlated:
+        used = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances > 1e-12)]
+        profiles = [profile(number) for number in used.tolist()]
+        return Correlated(float(chances @ form.welfare), chances[used].tolist(), profiles)
+
+    nash, best = form.pure_nash(), profile(int(form.welfare.argmax()))
+    worst_nash = float(form.welfare[nash[-1]]) if len(nash) else None
+    assumptions = assumptions_of(game)
+    notes = []
+    if not assumptions.common_interest:
+        notes.append("The radars differ in view or utility, so Propositions 1 and 2 do not apply.")
+    if any(fault.in_force(scan) for fault in chosen.faults):
+        notes.append("A fault is in force. The game omits crashed radars, and has perfect links.")
+    highest = lowest = None
+    try:
+        highest, lowest = map(mixture, correlated.extremes(form))
+    except RadarnetError as error:
+        notes.append(f"No correlated equilibria are given: {error}.")
+    return Analysis(
+        scenario=chosen.name,
+        scan=int(scan),
+        profiles=len(form.welfare),
+        best_profile=best.beams,
+        best_welfare=best.welfare,
+        pure_nash_count=len(nash),
+        worst_nash_welfare=worst_nash,
+        price_of_anarchy=best.welfare / worst_nash if worst_nash else None,
+        assumptions=assumptions,
+        best_correlated=highest,
+        worst_correlated=lowest,
+        pure_nash=[profile(number) for number in nash[:MAX_LISTED].tolist()],
+        regret_matching=learning.regret_matching(form, views, rounds),
+        notes=notes,
+    )
+
+
+def _game_at(scenario: Scenario, scan: int) -> tuple[Game, dict[str, RadarView]]:
+    _check_by_truth(scenario, scan)
+    simulator = Simulator(scenario)
+    for _ in range(scan):
+        tick = simulator.step().truth.tick
+    views = simulator.views
+    return game_of(scenario, neighbours(scenario), tick, views), views
+
+
+def _check_by_truth(scenario: Scenario, scan: int) -> None:
+    """Where the targets really are gives the game's size, without a run that might take long."""
+    moment = World(scenario).advance_to(scan)
+    down = crashed_radars(fault for fault in scenario.faults if fault.in_force(scan))
+    radars = [radar for radar in scenario.radars if radar.id not in down]
+    if not radars or not moment.targets:
+        cause = "there are no targets" if radars else "every radar is down"
+        raise InputError(f"{scenario.name} has no game in scan {scan}: {cause}. Try another --scan")
+    sites = Sites(scenario, radars, moment.targets)
+    distance = np.linalg.norm(moment.states[:, :2] - sites.position[:, None], axis=2)
+    check_size(sites.beams, sites.sees & (distance <= sites.max_range))

@@ -1,0 +1,1 @@
+"""Tables, figures, reports and their folder, for any kind of study."""

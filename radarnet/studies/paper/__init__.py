@@ -1,0 +1,1 @@
+"""`radarnet paper`: the paper's experiments and claims."""

@@ -1,0 +1,149 @@
+"""Runs on a Dask cluster, whose machines need not share a file system with this one.
+
+A Dask worker hands each run to a process of its own, as a local study does. So its threads run
+in parallel, the numbers are the same, and a user's code does not stay loaded after the study.
+"""
+
+import logging
+import os
+import re
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from hashlib import blake2b
+from importlib.metadata import version
+from modulefinder import ModuleFinder
+from pathlib import Path
+from typing import Any
+
+import distributed
+from dask import config
+
+from radarnet.common.errors import InputError, NetworkError
+from radarnet.common.scenario.files import move_files, named_files
+from radarnet.common.scenario.model import Scenario
+from radarnet.studies.workers.pool import Pool, Processes, Task
+
+CONNECT_TIMEOUT_S = 10
+
+log = logging.getLogger(__name__)
+
+
+class _Study(distributed.WorkerPlugin):
+    """The scheduler keeps it, so a worker that joins late or restarts gets the files too."""
+
+    def __init__(self, files: dict[str, bytes]) -> None:
+        self.name = f"radarnet-{uuid.uuid4().hex}"
+        self._files = files
+        self._version = version("radarnet")
+
+    def setup(self, worker: distributed.Worker) -> None:
+        self._folder = Path(tempfile.mkdtemp(prefix="radarnet-", dir=worker.local_directory))
+        self._processes = Processes()
+        for name, content in self._files.items():
+            (self._folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (self._folder / name).write_bytes(content)
+
+    def teardown(self, worker: distributed.Worker) -> None:
+        self._processes.close()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def call(self, task: Task, scenario: Scenario) -> Any:
+        if (here := version("radarnet")) != self._version:
+            raise NetworkError(f"a Dask worker has radarnet {here}, not {self._version}")
+        moved = move_files(scenario, lambda name: str(self._folder / name))
+        return self._processes.call(task, moved)
+
+
+def _call(study: str, task: Task, scenario: Scenario) -> Any:
+    plugin = distributed.get_worker().plugins[study]
+    assert isinstance(plugin, _Study)
+    return plugin.call(task, scenario)
+
+
+@contextmanager
+def cluster_pool(address: str, scenarios: Sequence[Scenario]) -> Iterator[Pool]:
+    study = _Study(_files_of(scenarios))
+    with ExitStack() as stack:
+        stack.enter_context(config.set({"distributed.comm.timeouts.connect": CONNECT_TIMEOUT_S}))
+        dask_log = logging.getLogger("distributed.client")
+        dask_log.addFilter(_has_no_traceback)
+        stack.callback(dask_log.removeFilter, _has_no_traceback)
+        client = stack.enter_context(_connect(address))
+        try:
+            client.register_plugin(study)
+        except (ImportError, OSError) as error:
+            raise NetworkError(
+                f"the cluster at {address} cannot take the study; its scheduler and workers need "
+                f"radarnet {version('radarnet')}: {error}"
+            ) from None
+        stack.callback(_withdraw, client, study.name)
+        if not client.nthreads():
+            log.info("The scheduler at %s has no workers yet; waiting for one.", address)
+        executor = client.get_executor(pure=False)
+
+        def submit(task: Task, scenario: Scenario) -> Any:
+            return executor.submit(_call, study.name, task, move_files(scenario, _shipped_name))
+
+        try:
+            yield Pool(submit, lambda: max(sum(client.nthreads().values()), 1))
+        except distributed.KilledWorker:
+            raise NetworkError("several Dask workers died on the same run") from None
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
+            raise NetworkError(f"lost the Dask scheduler at {address}") from None
+
+
+def _connect(address: str) -> Any:
+    # Checked first: a client given a malformed address hangs as it tries to close.
+    if not re.fullmatch(r"((tcp|tls)://)?[^/\s]+:\d{1,5}", address):
+        raise InputError(f"--scheduler: expected tcp://HOST:PORT, got {address!r}")
+    try:
+        return distributed.Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
+    except Exception as error:  # Dask has no one class for a failure to connect
+        raise NetworkError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs a long one when its scheduler goes, which our error says in a line."""
+    return not record.exc_info
+
+
+def _withdraw(client: Any, study: str) -> None:
+    if client.status == "running":
+        with suppress(OSError):
+            client.unregister_worker_plugin(study)
+
+
+def _files_of(scenarios: Sequence[Scenario]) -> dict[str, bytes]:
+    """The files that the scenarios name, and the modules beside them that selectors import."""
+    files = {}
+    for file in {file for scenario in scenarios for file in named_files(scenario).values()}:
+        folder = Path(file).parent
+        for path in {file, *_imported_from(file)}:
+            name = Path(_shipped_name(file)).parent / Path(path).relative_to(folder)
+            try:
+                files[name.as_posix()] = Path(path).read_bytes()
+            except OSError as error:
+                raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+    return files
+
+
+def _imported_from(file: str) -> list[str]:
+    if not file.endswith(".py"):
+        return []
+    finder = ModuleFinder(path=[str(Path(file).parent)], excludes=["radarnet"])
+    # A file that does not load is reported by the worker, in the usual words.
+    with suppress(Exception):
+        finder.run_script(file)
+    return [path for module in finder.modules.values() if (path := vars(module)["__file__"])]
+
+
+def _shipped_name(file: str) -> str:
+    """Files keep their names, which labels and readers go by, and their neighbours."""
+    folder = blake2b(os.fsencode(Path(file).parent), digest_size=6).hexdigest()
+    return f"{folder}/{Path(file).name}"

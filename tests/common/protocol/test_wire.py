@@ -1,0 +1,115 @@
+import zlib
+from contextlib import suppress
+
+import msgpack
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scenes import EVERY_FAULT, scores
+
+from radarnet.common.errors import TooLargeError
+from radarnet.common.protocol import messages as m
+from radarnet.common.protocol import wire
+
+FUZZ = settings(max_examples=250, deadline=None, derandomize=True)
+
+SCORE = scores("three-radars", scans=12, values={"faults": EVERY_FAULT})[-1]
+BATCH = m.Batch("r1", 3, (m.Echo("t1", 5000.0, 0.5), m.Echo("t2", None, None)))
+SUMMARY = m.Summary("r1", 1, {"r2": b"\x07"}, m.Digest(9, np.ones((5, 2, 3), np.float32)))
+SAMPLES = [SCORE.truth, SCORE.truth.tick, SCORE.reports["r1"], m.Share("r1", (BATCH,), 0), SUMMARY]
+
+anything = st.recursive(
+    st.none()
+    | st.booleans()
+    | st.integers(-(2**63), 2**64 - 1)
+    | st.floats()
+    | st.text()
+    | st.binary(),
+    lambda inner: st.lists(inner, max_size=9) | st.dictionaries(st.text(max_size=5), inner),
+    max_leaves=15,
+)
+
+
+def sealed(unsealed):
+    """With a right checksum, so that the damage reaches the parser."""
+    return bytes(unsealed) + zlib.crc32(unsealed).to_bytes(4, "little")
+
+
+def decodes_or_refuses(frame):
+    with suppress(wire.MessageError):
+        assert isinstance(wire.decode(frame), wire.KINDS)
+
+
+@pytest.mark.parametrize("message", SAMPLES, ids=lambda message: type(message).__name__)
+def test_a_message_survives_the_wire(message):
+    frame = wire.encode(message, slot=6, sequence=2)
+    assert wire.header(frame) == (type(message), 6, 2)
+    assert wire.encode(wire.decode(frame), 6, 2) == frame
+
+
+def test_any_flipped_byte_is_caught():
+    frame = wire.encode(BATCH)
+    for place in range(len(frame)):
+        with pytest.raises(wire.MessageError):
+            wire.decode(frame[:place] + bytes([frame[place] ^ 0x10]) + frame[place + 1 :])
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
+def test_numbers_that_are_not_finite_are_refused_also_inside_arrays(bad):
+    report = SCORE.reports["r1"]
+    for message in (
+        BATCH._replace(echoes=(m.Echo("t1", float(bad), 0.0),)),
+        report._replace(states=np.full_like(report.states, bad)),
+        SUMMARY._replace(digest=m.Digest(9, np.full((1, 2, 3), bad, np.float32))),
+    ):
+        with pytest.raises(wire.MessageError):
+            wire.decode(wire.encode(message))
+
+
+def test_another_version_is_named():
+    with pytest.raises(wire.MessageError, match="version 2"):
+        wire.decode(sealed(b"\x02" + wire.encode(BATCH)[1:-4]))
+
+
+def test_an_oversized_message_is_not_sent():
+    with pytest.raises(TooLargeError):
+        wire.encode(m.Summary("r1", 1, {"r2": bytes(wire.MAX_FRAME_BYTES)}, None))
+
+
+def test_a_tick_cannot_name_code_to_load():
+    change = {"radar": "r1", "selector": {"name": "evil.py:Evil"}}
+    with pytest.raises(wire.MessageError, match="built-in"):
+        wire.decode(wire.encode(SCORE.truth.tick._replace(changes=(change,))))
+
+
+@FUZZ
+@given(st.binary(), st.integers(0, 20))
+def test_random_bytes_raise_only_the_decoders_error(junk, kind):
+    decodes_or_refuses(junk)
+    decodes_or_refuses(sealed(bytes([wire.VERSION, kind]) + bytes(8) + junk))
+
+
+@FUZZ
+@given(
+    st.sampled_from(SAMPLES), st.lists(st.tuples(st.integers(1), st.integers(0, 255)), max_size=4)
+)
+def test_damaged_messages_raise_only_the_decoders_error(message, damage):
+    frame = bytearray(wire.encode(message)[:-4])
+    for place, value in damage:
+        frame[place % len(frame)] = value
+    decodes_or_refuses(sealed(frame))
+
+
+@FUZZ
+@given(st.sampled_from(SAMPLES), anything, st.data())
+def test_any_value_in_any_field_raises_only_the_decoders_error(message, value, data):
+    frame = wire.encode(message)
+    part = body = msgpack.unpackb(frame[10:-4])
+    while True:
+        key = data.draw(st.sampled_from(list(part) if isinstance(part, dict) else range(len(part))))
+        if not (part[key] and isinstance(part[key], list | dict) and data.draw(st.booleans())):
+            break
+        part = part[key]
+    part[key] = value
+    decodes_or_refuses(sealed(frame[:10] + msgpack.packb(body)))

@@ -1,0 +1,99 @@
+import json
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+from support import wait_for
+
+import radarnet
+from radarnet.studies.workers import cluster
+
+SELECTOR = """
+from helper import pick
+
+class Mine:
+    def choose(self, view):
+        return pick(view)
+"""
+SCENARIO = """
+scans: 8
+recorded: {file: flights.csv}
+radars:
+- {id: r1, position: [0, 0], beams: 1, sigma_range: 15, sigma_azimuth: 0.002}
+- {id: r2, position: [9000, 0], beams: 1, sigma_range: 15, sigma_azimuth: 0.002}
+"""
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """A scheduler's address on loopback, its process, and a way to start workers."""
+    with ExitStack() as stack:
+
+        def start(role, *arguments):
+            common = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+            line = [sys.executable, "-m", f"distributed.cli.dask_{role}", *common, *arguments]
+            process = stack.enter_context(subprocess.Popen(line, cwd=tmp_path))
+            stack.callback(process.kill)
+            return process
+
+        def worker():
+            alone = "--no-nanny", "--nthreads", "1", "--local-directory", str(tmp_path)
+            return start("worker", address, *alone)
+
+        file = tmp_path / "scheduler.json"
+        scheduler = start("scheduler", "--port", "0", "--scheduler-file", str(file))
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"), "the scheduler")
+        address = json.loads(file.read_text())["address"]
+        yield address, scheduler, worker
+
+
+def test_a_cluster_gives_the_local_numbers_without_the_files_and_with_a_worker_killed(
+    tmp_path, dask
+):
+    address, scheduler, start_worker = dask
+    first, _ = start_worker(), start_worker()
+    home = tmp_path / "home"
+    home.mkdir()
+    (home / "mine.py").write_text(SELECTOR)
+    (home / "helper.py").write_text("def pick(view): return [view.rng.choice(view.visible)]")
+    fixes = [
+        f"{name},{t},{x + 100 * t},5000" for name, x in (("a", 0), ("b", 4000)) for t in range(9)
+    ]
+    (home / "flights.csv").write_text("\n".join(["id,time,x,y", *fixes]))
+    (home / "study.yaml").write_text(SCENARIO)
+    study = radarnet.load_scenario(home / "study.yaml"), ["team", f"{home}/mine.py:Mine"], 8
+    local = radarnet.compare(*study, workers=1)
+    with cluster.distributed.Client(address) as client:
+        client.wait_for_workers(2)
+
+    def disturb(done, total):
+        if done == 1:
+            home.rename(tmp_path / "out-of-reach")
+        if done == 4:
+            first.kill()
+
+    assert radarnet.compare(*study, scheduler=address, progress=disturb) == local
+    assert first.wait() < 0
+    with cluster.distributed.Client(address) as client:
+        [plugins] = client.run(lambda dask_worker: list(dask_worker.plugins)).values()
+    assert not [name for name in plugins if name.startswith("radarnet")]
+
+    with pytest.raises(radarnet.RadarnetError, match="lost the Dask scheduler"):
+        radarnet.compare("ring", scans=2, scheduler=address, progress=lambda *_: scheduler.kill())
+
+
+def test_an_unreachable_scheduler_is_named(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 1)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # and never listens
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        with pytest.raises(radarnet.RadarnetError, match=f"cannot reach .* at {address}"):
+            radarnet.compare("three-radars", scheduler=address)
+
+
+def test_without_dask_the_error_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(radarnet.InputError, match=r"radarnet\[dask\]"):
+        radarnet.compare("three-radars", scheduler="tcp://127.0.0.1:1")
