@@ -1,0 +1,45 @@
+"""Numba's settings, and a function's one signature from its annotations."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, get_args, get_type_hints
+
+import numba
+import numpy as np
+
+from radarnet.common.kernel.cache import KernelCache
+
+# With NumPy's error model a division by zero gives inf, and costs no test.
+_SETTINGS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_SCALARS = {float: numba.float64, int: numba.int64, bool: numba.boolean}
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    # It is cached as part of its callers, and the wrapper that Python needs is slow to compile.
+    return numba.njit(function, no_cpython_wrapper=True, **_SETTINGS)
+
+
+def entry(function: Callable[..., Any]) -> Any:
+    compiled = numba.njit(function, **_SETTINGS)
+    compiled._cache = KernelCache(function)
+    return compiled
+
+
+def load(compiled: Any) -> None:
+    hints = get_type_hints(compiled.py_func, include_extras=True)
+    names = inspect.signature(compiled.py_func).parameters
+    compiled.compile(tuple(_numba_type(hints[name]) for name in names))
+    compiled.disable_compile()  # so that no later call can stall a scan to compile another form
+
+
+def _numba_type(hint: Any) -> Any:
+    """Of a number, a named tuple, or an array type from common/arrays.py."""
+    if hint in _SCALARS:
+        return _SCALARS[hint]
+    if isinstance(hint, type):
+        fields = get_type_hints(hint, include_extras=True).values()
+        return numba.types.BaseTuple.from_types(list(map(_numba_type, fields)), hint)
+    _, dimensions, dtype = get_args(hint)
+    # Arrays of numbers are only read, so those off the wire will do. Records are changed in place.
+    is_input = np.dtype(dtype).names is None
+    return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C", readonly=is_input)
