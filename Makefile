@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RELEASE := 887e8ab
 
 .PHONY: demo test lint bench
 
@@ -15,7 +16,7 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
-bench: .venv/.installed-bench
+bench: .venv/.installed-bench .venv/release/.installed
 	$(BIN)/python benchmarks/run.py
 
 $(BIN)/pip:
@@ -29,4 +30,12 @@ $(BIN)/pip:
 
 .venv/.installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@
+
+# The first release, which the benchmarks run beside this checkout.
+.venv/release/.installed: | $(BIN)/pip
+	$(BIN)/python -m venv .venv/release
+	mkdir -p .venv/release/source
+	git archive $(RELEASE) | tar -x -C .venv/release/source
+	.venv/release/bin/pip install --quiet .venv/release/source
 	touch $@

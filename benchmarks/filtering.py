@@ -4,21 +4,23 @@ import itertools
 import math
 
 import numpy as np
+from filterpy.common import Q_continuous_white_noise
 from filterpy.kalman import ExtendedKalmanFilter
 from workloads import cpu_seconds
 
-from radarnet.common.game.sites import sigma_range
-from radarnet.common.protocol.messages import Aim
-from radarnet.common.tracking.ekf import Motion, cue_covariance
+from radarnet.common.protocol.messages import Aim, Look
+from radarnet.common.tracking.filter import estimates
+from radarnet.node.tracking.by_name import ByName
 from radarnet.node.tracking.tracker import Tracker
 from radarnet.truth_server.core import TruthCore
+from radarnet.truth_server.simulated import constant_velocity
 from radarnet.truth_server.world import World
 
 
 def measured_scans(scenario, count):
     """A tick and its batches for each scan. The beams go round the targets in turn."""
     truth = TruthCore(scenario, World(scenario))
-    turn = itertools.cycle(target.id for target in scenario.targets)
+    turn = itertools.cycle(Look(target.id) for target in scenario.targets)
     for scan in range(1, count + 1):
         tick = truth.advance(scan).tick
         aims = [Aim(r.id, scan, tuple(itertools.islice(turn, r.beams))) for r in scenario.radars]
@@ -27,7 +29,7 @@ def measured_scans(scenario, count):
 
 class OurFilters:
     def __init__(self, scenario, scans):
-        self.trackers = [Tracker(scenario) for _ in scenario.radars]
+        self.trackers = [Tracker(scenario, ByName(scenario)) for _ in scenario.radars]
         self.scans = iter(scans)
 
     def step(self):
@@ -43,27 +45,29 @@ class OurFilters:
         return cpu_seconds(work)
 
     def states(self):
-        return self.trackers[0].fuse()[0]
+        return estimates(self.trackers[0].fuse().states)[0]
 
 
 class FilterPyFilters:
     def __init__(self, scenario, scans):
         self.radars = {radar.id: radar for radar in scenario.radars}
         self.scans = iter(scans)
-        motion = Motion.over(scenario.scan_period, scenario.process_noise)
+        t, q = scenario.scan_period, scenario.process_noise
+        Q = Q_continuous_white_noise(2, t, q, block_size=2, order_by_dim=False)
         self.pictures = [{} for _ in scenario.radars]
         for picture, (target, cue) in itertools.product(self.pictures, scans[0][0].cues.items()):
             one = picture[target] = ExtendedKalmanFilter(4, 2)
-            one.F, one.Q = motion.F, motion.Q
-            one.x, one.P = np.array(cue), cue_covariance(scenario.initial_sigma)
+            one.F, one.Q = constant_velocity(t), Q
+            one.x, one.P = np.array(cue), np.diag(np.square(scenario.initial_sigma.per_axis))
 
     def step(self):
         updates = []  # made outside the timing, which favours FilterPy
         for batch in next(self.scans)[1]:
             radar = self.radars[batch.radar]
-            for target, *z in batch.echoes:
-                R = np.diag(np.square([sigma_range(radar, target), radar.sigma_azimuth]))
-                updates.append((target, np.array(z), R, (radar.position,)))
+            for look in batch.looks:
+                for found in look.detections:
+                    R = np.diag(np.square([found.sigma_range, found.sigma_azimuth]))
+                    updates.append((look.track, np.array(found[:2]), R, (radar.position,)))
 
         def work():
             for picture in self.pictures:

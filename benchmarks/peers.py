@@ -8,8 +8,9 @@ from workloads import cpu_seconds, grid, side_by_side, three_radars
 
 from radarnet.cli.output import print_table
 from radarnet.common.game import optimum
-from radarnet.common.scenario.expand import expand, neighbours
-from radarnet.simulator import Simulator, game_of
+from radarnet.common.scenario.expand import expand
+from radarnet.node.selectors.optimal import game_of
+from radarnet.simulator import Simulator
 
 
 def whole_scan(scenario, rounds, theirs_per_round):
@@ -31,26 +32,25 @@ def filtering(scenario):
 
 def exact_optimum():
     scenario = three_radars()
-    simulator, linked = Simulator(scenario), neighbours(scenario)
-    tick = simulator.step().truth.tick
+    views = Simulator(scenario).observe()
     peer = StoneSoupNetwork(scenario, BruteForceSensorManager)
 
     def solve():
-        optimum.best_profile(game_of(scenario, linked, tick, simulator.views))
+        optimum.best_profile(game_of(views))
 
     return side_by_side(lambda: cpu_seconds(solve), lambda: peer.step(filtering=False), 1, 500, 1)
 
 
 def main():
     works = [
-        ("Scan of three-radars", "Stone Soup", 20, lambda: whole_scan(three_radars(), 20, 5)),
+        ("Scan of three-radars", "Stone Soup", 60, lambda: whole_scan(three_radars(), 20, 5)),
         (
             "Scan of 10 radars, 50 targets",
             "Stone Soup",
-            200,
+            1000,
             lambda: whole_scan(expand(grid(10, 50)), 2, 1),
         ),
-        ("Filtering, 5 targets", "FilterPy", 1, lambda: filtering(three_radars())),
+        ("Filtering, 5 targets", "FilterPy", 10, lambda: filtering(three_radars())),
         (
             "Filtering, 200 targets, 6 beams",
             "FilterPy",

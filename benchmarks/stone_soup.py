@@ -24,8 +24,6 @@ from stonesoup.types.track import Track
 from stonesoup.updater.kalman import ExtendedKalmanUpdater
 from workloads import cpu_seconds
 
-from radarnet.common.game.sites import sigma_range
-from radarnet.common.tracking.ekf import cue_covariance
 from radarnet.truth_server.world import World
 
 THEIR_ORDER = [0, 2, 1, 3]
@@ -53,7 +51,7 @@ def beam_class(scenario):
         @property
         def measurement_model(self):
             radar = scenario.radars[self.owner]
-            noise = np.diag(np.square([radar.sigma_azimuth, sigma_range(radar, self.aim)]))
+            noise = np.diag(np.square([radar.sigma_azimuth, radar.sigma_range_of(self.aim)]))
             site = StateVector(radar.position)
             return CartesianToBearingRange(4, (0, 2), noise, translation_offset=site)
 
@@ -87,7 +85,7 @@ class StoneSoupNetwork:
         self.scan += 1
         moment = self.world.advance_to(self.scan)
         if self.pictures is None:
-            P0 = cue_covariance(self.scenario.initial_sigma)[THEIR_ORDER][:, THEIR_ORDER]
+            P0 = np.diag(np.square(self.scenario.initial_sigma.per_axis)[THEIR_ORDER])
             cues = self.world.cues(moment, moment.targets).items()
             first = {t: GaussianState(np.take(x, THEIR_ORDER), P0, self.now) for t, x in cues}
             self.pictures = [dict(first) for _ in self.scenario.radars]

@@ -2,12 +2,14 @@
 
 import statistics
 import time
+from pathlib import Path
 
 from radarnet import Scenario
 from radarnet.common.scenario.expand import expand
 from radarnet.runs import prepare
 
 SPACING_M = 8000
+RELEASE_PYTHON = Path(__file__).parents[1] / ".venv/release/bin/python"  # `make bench` installs it
 
 
 def three_radars():

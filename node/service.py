@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NoReturn
 
+from radarnet.common import kernel
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import Aim, Batch, Status, Tick
 from radarnet.common.scenario.expand import neighbours
@@ -40,6 +41,7 @@ class RadarService:
         truth: Address,
         peers: Mapping[str, Address],
     ) -> None:
+        kernel.load()
         self._loop = loop
         self._radars = {known.id for known in scenario.radars}
         self._core = core = RadarCore(scenario, radar, neighbours(scenario))
@@ -47,7 +49,11 @@ class RadarService:
         self._truth = Client(loop, TRUTH, truth, self._from_truth)
         for other in core.links:
             Client(
-                loop, radar_name(other), peers[other], partial(core.receive, other), TO_NEIGHBOURS
+                loop,
+                radar_name(other),
+                peers[other],
+                partial(self._from_neighbour, other),
+                TO_NEIGHBOURS,
             )
         self._ticks: deque[tuple[Tick, float]] = deque(
             maxlen=MAX_TICKS_BEHIND
@@ -71,7 +77,8 @@ class RadarService:
         core, lockstep = self._core, not tick.interval_s
         self._publisher.insists = lockstep
         behind = bool(self._ticks)
-        aim = core.aim(core.predict(tick), () if behind else None)
+        core.predict(tick)
+        aim = core.aim(() if behind else None)
         self._publisher.publish(TO_NEIGHBOURS, core.share(self._measure(aim)))
 
         deadline = None if lockstep else came_at + FUSE_AT * tick.interval_s
@@ -92,7 +99,7 @@ class RadarService:
 
     def _measure(self, aim: Aim) -> Batch:
         self._batch = None
-        if aim.targets:
+        if aim.looks:
             self._aim = aim
             self._truth.send(wire.encode(aim))
             self._spoke_at = time.monotonic()
@@ -100,7 +107,7 @@ class RadarService:
             while self._batch is None and len(self._ticks) < 2 and not self._was_left_out():
                 self._loop.poll()
             self._aim = None
-        return self._batch or Batch(aim.radar, aim.scan, ())
+        return self._batch or Batch(radar=aim.radar, scan=aim.scan, looks=())
 
     def _was_left_out(self) -> bool:
         """In lockstep a newer tick means that the network has gone on without this radar."""
@@ -123,11 +130,15 @@ class RadarService:
             for other, link in self._core.links.items()
         )
 
+    def _from_neighbour(self, sender: str, frame: bytes) -> None:
+        self._core.receive(sender, wire.Frame(frame))
+
     def _from_truth(self, frame: bytes) -> None:
         try:
             message = wire.decode(frame)
         except wire.MessageError as error:
-            log.warning("dropped a frame from the truth server: %s", error)
+            if not wire.other_version(frame):  # which its socket has told of, once
+                log.warning("dropped a frame from the truth server: %s", error)
             return
         if isinstance(message, Batch):
             if self._aim and (message.radar, message.scan) == self._aim[:2]:
@@ -148,5 +159,6 @@ class RadarService:
                 self._truth.send(wire.encode(self._aim))
 
     def _say_status(self) -> None:
-        self._truth.send(wire.encode(Status(self._core.id, self._finished, self._core.wants_cues)))
+        status = Status(name=self._core.id, scan=self._finished, wants_cues=self._core.wants_cues)
+        self._truth.send(wire.encode(status))
         self._spoke_at = time.monotonic()

@@ -2,8 +2,15 @@
 
 import numpy as np
 
+from radarnet.common.game.sites import Sites
+from radarnet.common.protocol.messages import Aim, Look
+from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.explain import explained
 from radarnet.common.scenario.files import checked
+from radarnet.common.tracking.ekf import MEASUREMENT
+from radarnet.common.tracking.filter import Filter, estimates
+from radarnet.node.group import Group
+from radarnet.node.selectors.view import RadarView
 from radarnet.runs import prepare, run
 from radarnet.simulator import Simulator
 
@@ -39,6 +46,40 @@ def scene(**keys):
 def scores(scenario, **overrides):
     simulator = Simulator(prepare(scenario, **overrides))
     return [simulator.step() for _ in range(simulator.scenario.scans)]
+
+
+def states_of(score):
+    """(N, T, 4), in the paper's world."""
+    return np.array([own.states for own in score.tracks])
+
+
+def covariances_of(score):
+    return np.array([own.covariances for own in score.tracks])
+
+
+def aim(radar, scan, targets):
+    return Aim(radar, scan, tuple(map(Look, targets)))
+
+
+def views_on(scenario, names, x, P, seed=1):
+    """Each radar's view, if all held these tracks."""
+    views, rows = {}, {name: n for n, name in enumerate(names)}
+    for one in scenario.radars:
+        group = Group(scenario, one.id, neighbours(scenario))
+        sites = Sites(scenario, group.radars, names)
+        effects, sees = sites.beams_on(x, P)
+        tracks = {"targets": tuple(names), "rows": rows, "states": x, "covariances": P}
+        beams = {"weights": sites.interest, "effects": effects, "sees": sees}
+        views[one.id] = RadarView(seed=seed, scan=1, group=group, **tracks, **beams)
+    return views
+
+
+def fused(x, P, site, range_m, azimuth, sigmas):
+    """One track after one measurement, by the EKF."""
+    plain = Filter(scene())
+    z = np.array([(0, *site, range_m, azimuth, *sigmas)], MEASUREMENT)
+    [x], [P] = estimates(plain.update(plain.start(x[None], P), z))
+    return x, P
 
 
 def beams_of(score):

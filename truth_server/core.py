@@ -24,7 +24,7 @@ class _Scan:
 class TruthCore:
     def __init__(self, scenario: Scenario, world: World) -> None:
         self.scan = 0
-        self.schedule = Schedule(scenario, frozenset(world.ids))
+        self.schedule = Schedule(scenario, frozenset(world.ids), world.most_at_once)
         self._world = world
         self._sensors = {radar.id: Sensor(scenario, radar) for radar in scenario.radars}
         self._recent: deque[_Scan] = deque(maxlen=SCANS_ANSWERED)
@@ -36,7 +36,15 @@ class TruthCore:
         faults, changes = self.schedule.faults_at(self.scan), self.schedule.changes_at(self.scan)
         self._recent.append(_Scan(moment, crashed_radars(faults)))
         cues = self._world.cues(moment, moment.new)
-        return Truth(Tick(self.scan, moment.targets, cues, {}, faults, changes), moment.states)
+        tick = Tick(
+            scan=scan,
+            targets=moment.targets,
+            cues=cues,
+            spare_cues={},
+            faults=faults,
+            changes=changes,
+        )
+        return Truth(tick=tick, states=moment.states)
 
     def with_spare_cues(self, tick: Tick) -> Tick:
         """This scan's tick for someone who has just started, and so has no tracks."""
@@ -50,8 +58,8 @@ class TruthCore:
         """A radar fires once in a scan: asking again gets the first answer."""
         age = self.scan - aim.scan
         if not 0 <= age < len(self._recent) or aim.radar in self._recent[-1 - age].crashed:
-            return Batch(aim.radar, aim.scan, ())
+            return Batch(radar=aim.radar, scan=aim.scan, looks=())
         scan = self._recent[-1 - age]
         if aim.radar not in scan.fired:
-            scan.fired[aim.radar] = self._sensors[aim.radar].measure(scan.moment, aim.targets)
+            scan.fired[aim.radar] = self._sensors[aim.radar].measure(scan.moment, aim.looks)
         return scan.fired[aim.radar]

@@ -69,6 +69,10 @@ class RecordedTargets:
         names = self._names
         return tuple([names[n] for n in self._pieces.target[piece[inside]].tolist()]), state[inside]
 
+    def stays(self) -> tuple[list[int], list[int]]:
+        """The first and the last scan of each unbroken stay of a target."""
+        return self._enters.tolist(), self._leaves.tolist()
+
     def _inside(self, state: Floats) -> Bools:
         return state[:, 0] ** 2 + state[:, 1] ** 2 <= (self._radius or np.inf) ** 2
 

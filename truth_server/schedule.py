@@ -8,26 +8,30 @@ from collections.abc import Collection, Iterable
 from radarnet.common.errors import TooLargeError
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.faults import MAX_FAULTS, Fault, check_fault, with_ids
+from radarnet.common.scenario.limits import check_load
 from radarnet.common.scenario.model import MAX_CHANGES, Change, Scenario
-from radarnet.common.scenario.selector import check_regret_size
 from radarnet.common.scenario.values import Problem, require_known
 
 
 class Schedule:
     """Its methods take `scan`, the last one begun, and raise Problem for a wrong request."""
 
-    def __init__(self, scenario: Scenario, targets: Collection[str]) -> None:
+    def __init__(self, scenario: Scenario, targets: Collection[str], most_at_once: int) -> None:
         self.faults = list(scenario.faults)
         self.changes = list(scenario.changes)
         self._neighbours = neighbours(scenario)
         self._radars = {radar.id: radar for radar in scenario.radars}
+        self._scenario = scenario
         self._targets = targets
+        self._most_at_once = most_at_once
 
     def faults_at(self, scan: int) -> tuple[Fault, ...]:
         return tuple(fault for fault in self.faults if fault.in_force(scan))
 
     def changes_at(self, scan: int) -> tuple[Change, ...]:
         """Only those that no later change has replaced, which keeps ticks small."""
+        if not self.changes:
+            return ()
         begun = sorted((c for c in self.changes if c.start <= scan), key=lambda c: c.start)
         newest = {
             (change.radar, key): n
@@ -67,14 +71,15 @@ class Schedule:
 
     def add_change(self, change: Change, scan: int, targets_now: int) -> None:
         self._check(change)
-        if change.selector and change.selector.name == "regret-matching":
+        if change.selector and (check_size := change.selector.kind.check_size):
             # Refused here, since in the radar it would end the whole network.
             radar = self._radars[change.radar]
             visible = targets_now if radar.sees is None else min(targets_now, len(radar.sees))
             try:
-                check_regret_size(visible, radar.beams)
+                check_size(visible, radar.beams)
             except TooLargeError as error:
                 raise Problem(str(error), "selector") from None
+        check_load(self._scenario, self._most_at_once, (*self.changes, change))
         if len(self.changes) >= MAX_CHANGES:
             raise Problem(f"a run keeps at most {MAX_CHANGES} changes; save it and start another")
         self.changes.append(change.model_copy(update={"start": max(change.start, scan + 1)}))

@@ -1,10 +1,10 @@
-"""The sensor model: what a radar's beams return. It alone turns truth into measurements."""
+"""The paper's sensor: a beam names its target, and measures it if it is in sight."""
 
 import math
+from collections.abc import Sequence
 
 from radarnet.common import draws
-from radarnet.common.game.sites import detection_probability, sigma_range
-from radarnet.common.protocol.messages import Batch, Echo
+from radarnet.common.protocol.messages import Batch, Detection, Look
 from radarnet.common.scenario.model import Radar, Scenario
 from radarnet.truth_server.world import Moment
 
@@ -14,31 +14,45 @@ class Sensor:
         self._seed = scenario.seed
         self._radar = radar
         self._sees = None if radar.sees is None else frozenset(radar.sees)
-        self._detection = detection_probability(scenario, radar)
+        self._detection = scenario.detection_of(radar)
 
-    def measure(self, moment: Moment, targets: tuple[str, ...]) -> Batch:
+    def measure(self, moment: Moment, looks: Sequence[Look]) -> Batch:
         """Beams beyond the budget are not fired. One on a target out of sight finds nothing."""
-        fired = targets[: self._radar.beams]
+        fired = [look.track for look in looks[: self._radar.beams]]
         # The noise is keyed by the beam's number on that target, not in the radar's list,
         # so two selectors that look at the same target get the same measurement.
-        echoes = (self._echo(moment, t, fired[:n].count(t)) for n, t in enumerate(fired))
-        return Batch(self._radar.id, moment.scan, tuple(echoes))
+        done = [
+            Look(track=target, detections=self._detect(moment, target, fired[:n].count(target)))
+            for n, target in enumerate(fired)
+        ]
+        return Batch(radar=self._radar.id, scan=moment.scan, looks=tuple(done))
 
-    def _echo(self, moment: Moment, target: str, beam: int) -> Echo:
+    def _detect(self, moment: Moment, target: str, beam: int) -> tuple[Detection, ...]:
         radar, row = self._radar, moment.rows.get(target)
         if row is None or (self._sees is not None and target not in self._sees):
-            return Echo(target, None, None)
-        assert radar.position is not None
-        x, y, _, _ = moment.states[row].tolist()
-        dx, dy = x - radar.position[0], y - radar.position[1]
+            return ()
+        (x, y, _, _), (site_x, site_y) = moment.states[row].tolist(), radar.site
+        dx, dy = x - site_x, y - site_y
         distance = math.hypot(dx, dy)
         size, angle, chance, *_ = draws.uniforms(
             self._seed, "echo", radar.id, target, moment.scan, beam
         )
         if distance > (radar.max_range or math.inf) or chance >= self._detection:
-            return Echo(target, None, None)
-        radius = math.sqrt(-2 * math.log(size))  # Box-Muller
-        # The range is not clipped at zero: that would bias a track passing over the radar.
-        range_m = distance + radius * math.cos(math.tau * angle) * sigma_range(radar, target)
-        azimuth = math.atan2(dy, dx) + radius * math.sin(math.tau * angle) * radar.sigma_azimuth
-        return Echo(target, range_m, math.remainder(azimuth, math.tau))
+            return ()
+        sigmas = radar.sigma_range_of(target), radar.sigma_azimuth
+        return (noisy(distance, math.atan2(dy, dx), *sigmas, size, angle),)
+
+
+def noisy(
+    range_m: float, azimuth: float, sigma_range: float, sigma_azimuth: float, u: float, v: float
+) -> Detection:
+    """With normal errors made from two uniform draws, by Box-Muller."""
+    radius = math.sqrt(-2 * math.log(u))
+    azimuth += radius * math.sin(math.tau * v) * sigma_azimuth
+    return Detection(
+        # Not clipped at zero: that would bias a track passing over the radar.
+        range_m=range_m + radius * math.cos(math.tau * v) * sigma_range,
+        azimuth=math.remainder(azimuth, math.tau),
+        sigma_range=sigma_range,
+        sigma_azimuth=sigma_azimuth,
+    )

@@ -10,11 +10,11 @@ from radarnet.common import draws
 from radarnet.common.arrays import Floats
 from radarnet.common.protocol.messages import Cues
 from radarnet.common.scenario.explain import explained
+from radarnet.common.scenario.limits import check_load, most_at_once, peak
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.references import check_target_names
 from radarnet.common.scenario.values import Problem
-from radarnet.common.tracking.ekf import Motion, cue_covariance
-from radarnet.truth_server.simulated import SimulatedTargets
+from radarnet.truth_server.simulated import SimulatedTargets, constant_velocity
 
 
 @dataclass
@@ -41,13 +41,14 @@ class World:
         """An endless world starts its trajectory file over when that runs out."""
         self._seed = scenario.seed
         self._endless = endless
-        self._cue_sigma = np.sqrt(cue_covariance(scenario.initial_sigma).diagonal())
-        self._backward = Motion.over(-scenario.scan_period, 0).F.T
+        self._cue_sigma = np.array(scenario.initial_sigma.per_axis)
+        self._backward = constant_velocity(-scenario.scan_period).T
         self._simulated = SimulatedTargets(scenario)
         self._recorded = None
         self._recorded_before: frozenset[str] = frozenset()
         self._scan = 0
         self.ids = self._simulated.ids
+        self.most_at_once = most_at_once(scenario.targets)  # or a few more
         self.notes: tuple[str, ...] = ()  # what cleaning dropped from the trajectory file
         if scenario.recorded:
             from radarnet.truth_server.recorded import RecordedTargets  # slow to import
@@ -59,6 +60,8 @@ class World:
                     raise Problem(f"{both[0]!r} is also an id in the recorded file", "targets")
                 self.ids += self._recorded.ids
                 check_target_names(scenario, set(self.ids))
+                self.most_at_once += peak(*self._recorded.stays())
+                check_load(scenario, self.most_at_once)
 
     def advance_to(self, scan: int) -> Moment:
         """Usually the next scan; a later one when a restarted truth server catches up."""

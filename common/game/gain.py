@@ -5,81 +5,111 @@ sum, A the position block of P, and M = P[:2, :] P[:, :2]:
 
     gain = tr(M (A + J⁻¹)⁻¹) = (tr(M J) + det J · tr(M adj A)) / (1 + tr(A J) + det J · det A)
 
-Top and bottom are both linear forms in u = (1, Jxx, Jxy, Jyy) and det J. So a track is ten
-coefficients, a set of beams is a vector, and a whole table of gains is one product.
+So all that a gain needs of a track is six numbers, its moments: xx, xy and yy of M and of A.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from radarnet.common.arrays import Bools, Floats
-from radarnet.common.game.sites import Sites
-
-# u for a track with no beam on it. A beam's own vector begins with 0, so that it adds to this.
-NO_BEAMS = np.array([1.0, 0.0, 0.0, 0.0])
+from radarnet.common import kernel
+from radarnet.common.arrays import Bools, Floats, Floats3, Ints
 
 # A beam at zero range would add infinite information, so a nearer target counts as being here.
 MIN_RANGE_M = 1.0
 
-_XX_XY_YY = np.array([0, 1, 3])
-_TRACE = np.array([1.0, 2.0, 1.0])  # tr(X Y) of symmetric matrices, from their three entries
-_TRACE_WITH_ADJUGATE = np.array([1.0, -2.0, 1.0])  # the same for X adj Y, with Y's reversed
+# What multiplies Jxx, Jxy, Jyy and det J in one track's gain: on top, and below.
+Terms = tuple[tuple[float, float, float, float], tuple[float, float, float, float]]
 
 
-def beam_information(sites: Sites, x: Floats, P: Floats) -> tuple[Floats, Bools]:
-    """What a beam of each radar would add to each track, (R, T, 4), and which it sees, (R, T).
+class Effect(NamedTuple):
+    """What some beams do to one track: the J that they add, and the chance that all miss.
 
-    `x` and `P` are one picture, (T, ...), or each radar's own, (R, T, ...).
+    A table of `effects`, (T, R, 4), holds these for one beam of each radar on each track.
     """
-    dx, dy = x[..., 0] - sites.position[:, :1], x[..., 1] - sites.position[:, 1:]
-    distance, azimuth = np.hypot(dx, dy), np.arctan2(dy, dx)
-    cos, sin = np.cos(azimuth), np.sin(azimuth)
-    along = sites.sigma_range**-2
-    across = (sites.sigma_azimuth * np.maximum(distance, MIN_RANGE_M)) ** -2
-    # J = across · I + (along − across) · e eᵀ, with e the line of sight
-    excess = along - across
-    beam = np.zeros((*distance.shape, 4))
-    beam[..., 1] = across + excess * cos * cos
-    beam[..., 2] = excess * cos * sin
-    beam[..., 3] = across + excess * sin * sin
-    if sites.misses:
-        beam = _allow_for_misses(beam, P[..., :2, :2], sites.detection[..., None, None])
-    return beam, sites.sees & (distance <= sites.max_range)
+
+    xx: float
+    xy: float
+    yy: float
+    miss: float
 
 
-def moments(P: Floats) -> Floats:
-    """All that a gain needs of covariances (..., 4, 4): xx, xy and yy of M and A, (..., 2, 3)."""
-    blocks = np.concatenate([P[..., :2, :] @ P[..., :, :2], P[..., :2, :2]], axis=-2)
-    return blocks.reshape(*P.shape[:-2], 2, 4).take(_XX_XY_YY, axis=-1)
+@kernel.entry
+def moments(P: Floats3) -> Floats:
+    """(T, 6), from covariances."""
+    found = np.zeros((len(P), 6))
+    for track in range(len(P)):
+        for n in range(3):
+            i, j = n // 2, (n + 1) // 2  # xx, xy, yy
+            for k in range(4):
+                found[track, n] += P[track, i, k] * P[track, k, j]
+            found[track, n + 3] = P[track, i, j]
+    return found
 
 
-def gain_forms(P: Floats) -> Floats:
-    """The coefficients of top and bottom, (..., 2, 5), for tracks with covariance `P`."""
-    return gain_forms_from(moments(P))
+@kernel.inner
+def track_terms(moments: Floats) -> Terms:
+    Mxx, Mxy, Myy = moments[0], moments[1], moments[2]
+    Axx, Axy, Ayy = moments[3], moments[4], moments[5]
+    return (
+        (Mxx, 2 * Mxy, Myy, Mxx * Ayy - 2 * Mxy * Axy + Myy * Axx),
+        (Axx, 2 * Axy, Ayy, Axx * Ayy - Axy * Axy),
+    )
 
 
-def gain_forms_from(moments: Floats) -> Floats:
-    forms = np.empty((*moments.shape[:-1], 5))
-    forms[..., 0] = 0, 1
-    forms[..., 1:4] = moments * _TRACE
-    # tr(M adj A) on top; below, tr(A adj A) is twice det A.
-    forms[..., 4] = np.vecdot(moments, moments[..., 1:, ::-1] * _TRACE_WITH_ADJUGATE) * (1, 0.5)
-    return forms
+@kernel.inner
+def gain(terms: Terms, J: Effect) -> float:
+    (M, A), det_J = terms, J.xx * J.yy - J.xy * J.xy
+    top = M[0] * J.xx + M[1] * J.xy + M[2] * J.yy + M[3] * det_J
+    return top / (1 + A[0] * J.xx + A[1] * J.xy + A[2] * J.yy + A[3] * det_J)
 
 
-def gain(forms: Floats, u: Floats) -> Floats:
-    """The gain, (..., C), of each of C sets of beams, `u` (..., C, 4), on tracks `forms`."""
-    determinant = u[..., 1:2] * u[..., 3:] - u[..., 2:3] ** 2
-    top_and_bottom = forms @ np.concatenate([u, determinant], axis=-1).mT
-    ratio: Floats = top_and_bottom[..., 0, :] / top_and_bottom[..., 1, :]
-    return ratio
+@kernel.inner
+def one_beam(
+    dx: float, dy: float, P: Floats, sigma_range: float, sigma_azimuth: float, detection: float
+) -> Effect:
+    """On a track at (dx, dy) from the radar, with e the line of sight and r the range:
 
+        J = I / (r σ_azimuth)² + (1 / σ_range² − 1 / (r σ_azimuth)²) e eᵀ
 
-def _allow_for_misses(beam: Floats, A: Floats, p: Floats) -> Floats:
-    """The information of a sure beam that gains what this one gains on average.
+    A beam that detects with chance p counts as the sure one that gains as much on average:
 
-    J ← p (I + (1 − p) J A)⁻¹ J. That is exact for one beam on a track, and close for several.
+        J ← p (J⁻¹ + (1 − p) A)⁻¹
+
+    That is exact for one beam on a track, and close for several.
     """
-    J = beam[..., [[1, 2], [2, 3]]]
-    J = p * np.linalg.solve(np.eye(2) + (1 - p) * (J @ A), J)
-    beam[..., 1:] = J[..., [0, 0, 1], [0, 1, 1]]
-    return beam
+    r = math.sqrt(dx * dx + dy * dy)
+    cos, sin = (dx / r, dy / r) if r else (1.0, 0.0)
+    along, across = 1 / sigma_range**2, 1 / (sigma_azimuth * max(r, MIN_RANGE_M)) ** 2
+    excess, miss = along - across, 1 - detection
+    xx, xy, yy = across + excess * cos * cos, excess * cos * sin, across + excess * sin * sin
+    if not miss:
+        return Effect(xx, xy, yy, miss)
+    # The same with 2×2 inverses written out, in which J is never inverted.
+    Axx, Axy, Ayy, det_J = miss * P[0, 0], miss * P[0, 1], miss * P[1, 1], along * across
+    scale = detection / (1 + Axx * xx + 2 * Axy * xy + Ayy * yy + det_J * (Axx * Ayy - Axy * Axy))
+    xx, xy, yy = xx + det_J * Ayy, xy - det_J * Axy, yy + det_J * Axx
+    return Effect(scale * xx, scale * xy, scale * yy, miss)
+
+
+@kernel.inner
+def with_one_more(J: Effect, beam: Floats) -> Effect:
+    """`beam` is an entry in a table of effects."""
+    return Effect(J.xx + beam[0], J.xy + beam[1], J.yy + beam[2], J.miss * beam[3])
+
+
+@kernel.inner
+def together(effects: Floats, counts: Ints, heard: Bools) -> Effect:
+    """Of `counts` beams from each radar on one track, as far as they are `heard`; (R,) each."""
+    J = Effect(0.0, 0.0, 0.0, 1.0)
+    for radar in range(len(counts)):
+        if heard[radar]:
+            for _ in range(counts[radar]):
+                J = with_one_more(J, effects[radar])
+    return J
+
+
+@kernel.inner
+def store(effect: Effect, entry: Floats) -> None:
+    entry[0], entry[1], entry[2], entry[3] = effect

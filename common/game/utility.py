@@ -1,51 +1,67 @@
-"""One scan's game: N radars share their beams among T targets (the paper's Γ⁽²⁾)."""
+"""One scan's game: N radars share their beams among T targets (the paper's Γ⁽²⁾).
+
+Radar i's utility is uᵢ = Σⱼ wᵢⱼ · gainⱼ, from the beams that it hears, on its own tracks.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
-from radarnet.common.arrays import Bools, Floats, Ints
-from radarnet.common.game.gain import NO_BEAMS, beam_information, gain, gain_forms
-from radarnet.common.game.sites import Sites
+from radarnet.common import kernel
+from radarnet.common.arrays import Bools, Bools1, Floats, Floats2, Floats3, Ints, Ints2
+from radarnet.common.game.gain import gain, together, track_terms
 
 
 @dataclass(frozen=True)
 class Game:
     beams: tuple[int, ...]  # (N,) each radar's budget
     visible: Bools  # (N, T)
-    information: Floats  # (N, T, 4) that one beam adds
-    forms: Floats  # (N, T, 2, 5) each radar's own tracks, as gain forms
+    effects: Floats  # (T, N, 4) of one beam
+    moments: Floats  # (N, T, 6) of each radar's own tracks
     interest: Floats  # (N, T)
     hears: Bools  # (N, N) whether the row's radar gets the column's measurements
-
-    @classmethod
-    def of(
-        cls, sites: Sites, neighbours: Mapping[str, Sequence[str]], x: Floats, P: Floats
-    ) -> Self:
-        """`x` and `P` are predicted tracks: one picture for all, or one for each radar."""
-        information, visible = beam_information(sites, x, P)
-        forms = np.broadcast_to(gain_forms(P), (*visible.shape, 2, 5))
-        hears = who_hears(sites.ids, neighbours)
-        return cls(sites.beams, visible, information, forms, sites.interest, hears)
 
     def utilities_by_target(self, counts: Ints) -> Floats:
         """wᵢⱼ · gainⱼ as (N, T, C), for C ways of putting beams on a target, `counts` (C, N).
 
         Utility is a sum over targets, so this table holds the whole game.
         """
-        heard = counts[None, :, :] * self.hears[:, None, :]  # (N, C, N)
-        u = NO_BEAMS + heard[:, None] @ self.information.swapaxes(0, 1)  # (N, T, C, 4)
-        return self.interest[:, :, None] * gain(self.forms, u)
+        counts = np.ascontiguousarray(counts, np.intp)
+        radars = zip(self.moments, self.hears, strict=True)
+        table = np.array([_gain_table(own, self.effects, counts, heard) for own, heard in radars])
+        return self.interest[:, :, None] * table
 
     def utilities(self, profile: Ints) -> Floats:
         """Each radar's utility, (N,), when radar i puts `profile[i, j]` beams on target j."""
-        u = NO_BEAMS + np.tensordot(self.hears, profile[:, :, None] * self.information, 1)
-        total: Floats = np.vecdot(self.interest, gain(self.forms, u[:, :, None, :])[:, :, 0])
-        return total
+        counts = np.ascontiguousarray(profile.T, np.intp)
+        radars = zip(self.interest, self.moments, self.hears, strict=True)
+        return np.array([w @ gains(own, self.effects, counts, heard) for w, own, heard in radars])
 
 
 def who_hears(radars: Sequence[str], neighbours: Mapping[str, Sequence[str]]) -> Bools:
     heard = [{radar, *neighbours[radar]} for radar in radars]
     return np.array([[other in group for other in radars] for group in heard], bool)
+
+
+@kernel.entry
+def gains(moments: Floats2, effects: Floats3, counts: Ints2, heard: Bools1) -> Floats:
+    """On each of one radar's tracks, (T,), from `counts` (T, N) of beams."""
+    found = np.empty(len(moments))
+    for track in range(len(moments)):
+        found[track] = gain(
+            track_terms(moments[track]), together(effects[track], counts[track], heard)
+        )
+    return found
+
+
+@kernel.entry
+def _gain_table(moments: Floats2, effects: Floats3, counts: Ints2, heard: Bools1) -> Floats:
+    """The same, (T, C), for each of the `counts` (C, N) on every track."""
+    found = np.empty((len(moments), len(counts)))
+    for track in range(len(moments)):
+        for way in range(len(counts)):
+            found[track, way] = gain(
+                track_terms(moments[track]), together(effects[track], counts[way], heard)
+            )
+    return found

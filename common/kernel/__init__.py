@@ -1,4 +1,4 @@
-"""The kernel: plain loops that Numba compiles. Any file that imports this package is part of it.
+"""The kernel: plain loops that Numba compiles. Its files are those with a marked function.
 
 `NUMBA_DISABLE_JIT=1` runs the same code as Python, for a debugger. Rules for kernel code:
 
@@ -18,7 +18,7 @@ _not_loaded: list[Any] = []
 
 
 def inner(function: Function) -> Function:
-    """Marks a function that only other kernel functions call."""
+    """Marks a function that only other kernel functions call. It can make no new array."""
     if _interpreted:
         return function
     from radarnet.common.kernel import compiler

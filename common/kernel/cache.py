@@ -21,7 +21,7 @@ from numba.core import caching, codegen, config
 KEPT_FOLDERS = 8  # of other versions and other processors
 
 _PARTS = ("common", "node", "truth_server", "monitor")
-_MARK = b"radarnet.common.kernel"
+_MARKS = (b"@kernel.", b"import numba")
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,8 @@ def fingerprint() -> str:
     package = Path(__file__).parents[2]
     found.update((package / "common" / "arrays.py").read_bytes())
     for file in sorted(file for part in _PARTS for file in (package / part).rglob("*.py")):
-        if _MARK in (source := file.read_bytes()):
+        source = file.read_bytes()
+        if any(mark in source for mark in _MARKS):
             found.update(source)
     return found.hexdigest()
 

@@ -1,5 +1,6 @@
 """Numba's settings, and a function's one signature from its annotations."""
 
+import gc
 import inspect
 from collections.abc import Callable
 from typing import Any, get_args, get_type_hints
@@ -16,7 +17,8 @@ _SCALARS = {float: numba.float64, int: numba.int64, bool: numba.boolean}
 
 def inner(function: Callable[..., Any]) -> Any:
     # It is cached as part of its callers, and the wrapper that Python needs is slow to compile.
-    return numba.njit(function, no_cpython_wrapper=True, **_SETTINGS)
+    # Without Numba's runtime it counts no references to arrays, which would outweigh its sums.
+    return numba.njit(function, no_cpython_wrapper=True, _nrt=False, **_SETTINGS)
 
 
 def entry(function: Callable[..., Any]) -> Any:
@@ -28,12 +30,18 @@ def entry(function: Callable[..., Any]) -> Any:
 def load(compiled: Any) -> None:
     hints = get_type_hints(compiled.py_func, include_extras=True)
     names = inspect.signature(compiled.py_func).parameters
-    compiled.compile(tuple(_numba_type(hints[name]) for name in names))
+    collecting = gc.isenabled()
+    gc.disable()  # it would only walk the compiler's own objects, again and again
+    try:
+        compiled.compile(tuple(_numba_type(hints[name]) for name in names))
+    finally:
+        if collecting:
+            gc.enable()
     compiled.disable_compile()  # so that no later call can stall a scan to compile another form
 
 
 def _numba_type(hint: Any) -> Any:
-    """Of a number, a named tuple, or an array type from common/arrays.py."""
+    """Of a number, a named tuple of numbers, or an array type from common/arrays.py."""
     if hint in _SCALARS:
         return _SCALARS[hint]
     if isinstance(hint, type):

@@ -31,10 +31,10 @@ class Link:
         self._sent = self._delivered = self._dropped = self._bytes = 0
         self._late = self._duplicates = self._invalid = 0
 
-    def accept(self, frame: bytes, slot_now: int | None) -> None:
+    def accept(self, frame: wire.Frame, slot_now: int | None) -> None:
         """Take a frame from the transport. `slot_now` is None before the first tick."""
         try:
-            head = wire.header(frame)
+            head = frame.header()
         except wire.MessageError:
             self._invalid += 1
             return
@@ -42,15 +42,17 @@ class Link:
         if too_early or head.kind not in (Idle, _KIND_OF_SLOT[head.slot % 2]):
             self._invalid += 1
             return
-        self.newest_slot = max(self.newest_slot, head.slot)
+        if head.slot > self.newest_slot:
+            self.newest_slot = head.slot
         # A publisher repeats its current frames whenever someone subscribes.
         if head.kind is Idle or head in self._recent:
             return
         self._recent.append(head)
-        skipped = max(0, head.sequence - self._sequence - 1) if self._sequence else 0
+        skipped = head.sequence - self._sequence - 1
+        if skipped > 0 and self._sequence:
+            self._sent += skipped
+            self._dropped += skipped
         self._sequence = head.sequence
-        self._sent += skipped
-        self._dropped += skipped
         if len(self._waiting) == MAX_WAITING:
             self._count_sent(self._waiting.popleft())
             self._dropped += 1
@@ -76,7 +78,14 @@ class Link:
         """
         if not (self._waiting or self._in_flight):
             return
-        faults = [fault for fault in faults if fault.touches(self.sender, self._receiver)]
+        if faults:
+            faults = [fault for fault in faults if fault.touches(self.sender, self._receiver)]
+        if not (faults or self._in_flight):  # the usual case, which needs no timetable
+            while self._waiting and self._waiting[0].slot <= slot:
+                self._count_sent(flight := self._waiting.popleft())
+                self._arrive(flight, slot, take)
+            if not self._waiting:
+                return
         # A crash acts at arrival: what was already on its way is lost too.
         crashes = [fault for fault in faults if isinstance(fault, Crash)]
         on_the_way = [fault for fault in faults if not isinstance(fault, Crash)]
@@ -95,20 +104,20 @@ class Link:
 
     def count(self) -> LinkCount:
         return LinkCount(
-            self.sender,
-            self._sent,
-            self._delivered,
-            self._dropped,
-            self._bytes,
-            self._late,
-            self._duplicates,
-            self._invalid,
-            {name: fault.count for name, fault in self._faults.items()},
+            sender=self.sender,
+            sent=self._sent,
+            delivered=self._delivered,
+            dropped=self._dropped,
+            bytes=self._bytes,
+            late=self._late,
+            duplicates=self._duplicates,
+            invalid=self._invalid,
+            faults={name: fault.count for name, fault in self._faults.items()},
         )
 
     def _count_sent(self, flight: Flight) -> None:
         self._sent += 1
-        self._bytes += len(flight.frame)
+        self._bytes += len(flight.frame.data)
 
     def _send_off(self, flight: Flight, faults: Sequence[Fault]) -> None:
         self._count_sent(flight)
@@ -136,8 +145,8 @@ class Link:
     ) -> None:
         if not flight.lost:
             try:
-                message = wire.decode(flight.frame)
-                if not isinstance(message, Share | Summary) or message.radar != self.sender:
+                message = flight.frame.message()
+                if not isinstance(message, _KIND_OF_SLOT) or message.radar != self.sender:
                     raise wire.MessageError("names another sender than the link's")
                 take(message, flight.slot // 2)
             except wire.MessageError:

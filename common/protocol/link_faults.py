@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from radarnet.common import draws
 from radarnet.common.protocol.messages import FaultCount
+from radarnet.common.protocol.wire import Frame
 from radarnet.common.scenario import faults as kinds
 from radarnet.common.scenario.faults import Fault
 
@@ -17,7 +18,7 @@ from radarnet.common.scenario.faults import Fault
 class Flight:
     """A message on its way."""
 
-    frame: bytes
+    frame: Frame
     slot: int  # when it was sent
     arrives: float  # in slots
     lost: bool = False
@@ -51,9 +52,9 @@ class FaultOnLink:
                 flight.copies += hit
             case kinds.Corrupt():
                 if hit := chance < fault.rate:
-                    damaged = bytearray(flight.frame)
+                    damaged = bytearray(flight.frame.data)
                     damaged[int(where * len(damaged))] ^= 1 + int(bits * 255)
-                    flight.frame = bytes(damaged)
+                    flight.frame = Frame(bytes(damaged))
             case kinds.Bandwidth():
                 hit = True
                 self._queue(fault, flight)
@@ -77,5 +78,5 @@ class FaultOnLink:
             flight.lost = True
             return
         begins = queue[-1] if queue else flight.arrives
-        flight.arrives = begins + len(flight.frame) / fault.bytes_per_second / self.slot_s
+        flight.arrives = begins + len(flight.frame.data) / fault.bytes_per_second / self.slot_s
         queue.append(flight.arrives)

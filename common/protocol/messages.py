@@ -15,6 +15,7 @@ from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.model import Change
 from radarnet.common.scenario.values import MAX_BEAMS, MAX_ID_LENGTH, MAX_SCAN
 
+MAX_DETECTIONS = 128  # in one look
 MAX_PACKED = 1e36  # fits single precision, and its products fit double
 
 
@@ -23,7 +24,7 @@ def _packed(dtype: str, *row_shape: int) -> PlainValidator:
         if not isinstance(value, bytes):
             raise ValueError("expected a packed array")
         array = np.frombuffer(value, dtype).reshape(-1, *row_shape)
-        if not np.abs(array).max(initial=0) < MAX_PACKED:  # NaN fails this too
+        if value and not np.abs(array).max() < MAX_PACKED:  # NaN fails this too
             raise ValueError("holds a number that is not finite")
         return array
 
@@ -35,11 +36,12 @@ Names = tuple[Name, ...]
 Count = Annotated[int, Field(strict=True, ge=0)]
 ScanNumber = Annotated[int, Field(strict=True, ge=0, le=MAX_SCAN)]
 Number = Annotated[float, Field(strict=True, ge=-1e15, le=1e15)]
+Sigma = Annotated[float, Field(strict=True, ge=1e-6, le=1e12)]
 Speed = Annotated[float, Field(strict=True, ge=0.01, le=100)]  # times real time
 Cues = dict[Name, tuple[Number, Number, Number, Number]]
 States = Annotated[Floats, _packed("<f8", 4)]
 Covariances = Annotated[Floats, _packed("<f8", 4, 4)]
-Moments = Annotated[Floats, _packed("<f4", 2, 3)]
+Moments = Annotated[Floats, _packed("<f4", 6)]
 
 
 class Idle(NamedTuple):
@@ -68,26 +70,37 @@ class Tick(NamedTuple):
     interval_s: Annotated[Number, Field(ge=0)] = 0.0  # until the next tick; 0 in lockstep
 
 
+class Detection(NamedTuple):
+    """All that a filter needs, given the place of the radar."""
+
+    range_m: Number
+    azimuth: Number
+    sigma_range: Sigma
+    sigma_azimuth: Sigma
+
+
+class Look(NamedTuple):
+    """What one beam does in one scan. In the paper's world a track is named as its target is."""
+
+    track: Name
+    detections: Annotated[tuple[Detection, ...], Field(max_length=MAX_DETECTIONS)] = ()
+
+
+Looks = Annotated[tuple[Look, ...], Field(max_length=MAX_BEAMS)]
+
+
 class Aim(NamedTuple):
     radar: Name
     scan: ScanNumber
-    targets: Names  # one for each beam
-
-
-class Echo(NamedTuple):
-    """One beam. Range and azimuth are None when it found nothing."""
-
-    target: Name
-    range_m: Number | None
-    azimuth: Number | None
+    looks: Looks  # with no detections yet
 
 
 class Batch(NamedTuple):
-    """All of one radar's beams in one scan: the unit that is shared, repaired and relayed."""
+    """All of one radar's looks in one scan: the unit that is shared, repaired and relayed."""
 
     radar: Name
     scan: ScanNumber
-    echoes: Annotated[tuple[Echo, ...], Field(max_length=MAX_BEAMS)]
+    looks: Looks
 
 
 # From a radar to its neighbours
@@ -101,7 +114,7 @@ class Share(NamedTuple):
     last_miss: ScanNumber  # when the sender last went without a neighbour's batch
 
 
-class Digest(NamedTuple):
+class Sketch(NamedTuple):
     """A radar's covariances, predicted to the next scan and cut down to what a gain needs."""
 
     targets_crc: Count  # stands for the list of targets, which both ends already have
@@ -114,7 +127,7 @@ class Summary(NamedTuple):
     radar: Name
     oldest: ScanNumber  # the earliest scan whose batches it can still use
     held: dict[Name, bytes]  # by origin: bit n is set if it has the batch of n scans ago
-    digest: Digest | None
+    sketch: Sketch | None
     slow: Names = ()  # neighbours whose last share came late
 
 
@@ -141,6 +154,23 @@ class LinkCount(NamedTuple):
     invalid: Count  # damaged, or no message of ours
     faults: dict[Name, FaultCount]
 
+    def counters(self) -> dict[str, int]:
+        return {name: getattr(self, name) for name in COUNTERS}
+
+
+COUNTERS = ("sent", "delivered", "dropped", "bytes", "late", "duplicates", "invalid")
+
+
+class Tracks(NamedTuple):
+    """One radar's, with a row for each in every array."""
+
+    names: Names
+    states: States
+    covariances: Covariances
+
+
+NO_TRACKS = Tracks(names=(), states=np.empty((0, 4)), covariances=np.empty((0, 4, 4)))
+
 
 class Report(NamedTuple):
     radar: Name
@@ -148,10 +178,8 @@ class Report(NamedTuple):
     down: bool  # under a crash fault
     rejoined: bool  # the process is new or has missed ticks, and began afresh in this scan
     selector: str
-    echoes: tuple[Echo, ...]  # one for each beam fired
-    targets: Names
-    states: States
-    covariances: Covariances
+    looks: Looks
+    tracks: Tracks
     links: tuple[LinkCount, ...]
     too_old: Count  # batches that came after the window had closed
     busy_s: Number = 0.0  # processor time spent on this scan
@@ -159,7 +187,7 @@ class Report(NamedTuple):
 
     @property
     def beams(self) -> tuple[str, ...]:
-        return tuple(echo.target for echo in self.echoes)
+        return tuple(look.track for look in self.looks)
 
 
 class Truth(NamedTuple):

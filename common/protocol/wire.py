@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from radarnet.common.errors import RadarnetError, TooLargeError
 from radarnet.common.protocol import messages as m
 from radarnet.common.scenario.values import Section
 
-VERSION = 1
+VERSION = 2
 MAX_FRAME_BYTES = 8_000_000
 
 # A kind's number on the wire is its place here, so new ones go at the end.
@@ -39,6 +40,8 @@ KINDS: tuple[type, ...] = (
 _NUMBER_OF = {kind: number for number, kind in enumerate(KINDS)}
 _HEAD = struct.Struct("<BBII")  # version, kind, slot, sequence; the body and a CRC-32 follow
 _CRC_BYTES = 4
+_CRC_OF_SOUND_FRAME = 0x2144DF1C  # that of any bytes followed by their own CRC-32
+_IDLE_HEAD = bytes([VERSION, _NUMBER_OF[m.Idle]])
 
 
 class MessageError(RadarnetError):
@@ -63,48 +66,76 @@ def encode(message: tuple[Any, ...], slot: int = 0, sequence: int = 0) -> bytes:
 
 
 def header(frame: bytes) -> Header:
-    """Checks size, version and checksum, without reading the body."""
-    if not _HEAD.size + _CRC_BYTES < len(frame) <= MAX_FRAME_BYTES:
-        raise MessageError(f"a frame of {len(frame)} bytes")
+    """Checks size, checksum and version, without reading the body."""
+    if not _is_whole(frame):
+        raise MessageError(f"a frame of {len(frame)} bytes with a wrong size or checksum")
     version, kind, slot, sequence = _HEAD.unpack_from(frame)
     if version != VERSION:
         raise MessageError(f"protocol version {version}, not {VERSION}")
-    if zlib.crc32(frame[:-_CRC_BYTES]) != int.from_bytes(frame[-_CRC_BYTES:], "little"):
-        raise MessageError("wrong checksum")
     if kind >= len(KINDS):
         raise MessageError(f"unknown kind {kind}")
     return Header(KINDS[kind], slot, sequence)
 
 
+def other_version(frame: bytes) -> int | None:
+    """That of a sound frame from another release. Every version has this head and checksum."""
+    return frame[0] if frame and frame[0] != VERSION and _is_whole(frame) else None
+
+
 def is_idle(frame: bytes) -> bool:
-    return frame[1:2] == bytes([_NUMBER_OF[m.Idle]])
+    return frame.startswith(_IDLE_HEAD)
 
 
 def decode(frame: bytes) -> object:
-    kind = header(frame).kind
+    return _body(frame, header(frame).kind)
+
+
+class Frame:
+    """Bytes off a link. Radars in one process share one, and so the work of reading it."""
+
+    __slots__ = ("_header", "_message", "data")
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self._header: Header | None = None
+        self._message: object = None
+
+    def header(self) -> Header:
+        self._header = self._header or header(self.data)
+        return self._header
+
+    def message(self) -> object:
+        if self._message is None:
+            self._message = _body(self.data, self.header().kind)
+        return self._message
+
+
+def _is_whole(frame: bytes) -> bool:
+    fits = _HEAD.size + _CRC_BYTES < len(frame) <= MAX_FRAME_BYTES
+    return fits and zlib.crc32(frame) == _CRC_OF_SOUND_FRAME
+
+
+def _body(frame: bytes, kind: type) -> object:
     try:
         body = msgpack.unpackb(frame[_HEAD.size : -_CRC_BYTES], use_list=False)
-        message = _validator(kind).validate_python(body)
+        message = _validator(kind)(body)
     except (ValueError, TypeError, OverflowError) as error:
         raise MessageError(f"not a valid {kind.__name__}: {error}") from None
     if not _rows_agree(message):
-        raise MessageError(f"a {kind.__name__} whose targets and arrays do not match")
+        raise MessageError(f"a {kind.__name__} whose names and arrays do not match")
     return message
 
 
 @cache
-def _validator(kind: type) -> TypeAdapter[Any]:
+def _validator(kind: type) -> Callable[[object], object]:
     """Built on first use: a radar never pays for the monitor's messages."""
-    return TypeAdapter(kind)
+    return TypeAdapter(kind).validator.validate_python
 
 
 def _rows_agree(message: object) -> bool:
-    match message:
-        case m.Report(targets=targets, states=states, covariances=covariances):
-            return len(targets) == len(states) == len(covariances)
-        case m.Truth(tick=tick, states=states):
-            return len(tick.targets) == len(states)
-    return True
+    if isinstance(message, m.Report):
+        return len(set(map(len, message.tracks))) == 1
+    return not isinstance(message, m.Truth) or len(message.tick.targets) == len(message.states)
 
 
 def _plain(value: object) -> object:

@@ -12,6 +12,8 @@ from radarnet.common.scenario.values import (
     MAX_RADARS,
     MAX_SCAN,
     MAX_TARGETS,
+    Acceleration,
+    AlsoInSchema,
     Beams,
     Chance,
     Coordinate,
@@ -84,6 +86,16 @@ class Radar(Sensor):
         if (self.position is None) == (self.location is None):
             raise Problem("give either `position: [x, y]` or `location: [lat, lon]`")
         return self
+
+    @property
+    def site(self) -> tuple[float, float]:
+        """Its `position`, which every radar has once the scenario is expanded."""
+        assert self.position is not None
+        return self.position
+
+    def sigma_range_of(self, target: str) -> float:
+        factor = self.range_factor
+        return self.sigma_range * (factor.get(target, 1.0) if isinstance(factor, dict) else factor)
 
 
 class RadarGrid(Sensor):
@@ -158,7 +170,7 @@ class Change(Section):
     def _is_allowed(self) -> Self:
         if self.selector is None and self.interest is None:
             raise Problem("give `selector`, `interest` or both")
-        if self.selector and (self.selector.custom or self.selector.name == "optimal"):
+        if self.selector and (self.selector.custom or self.selector.kind.needs_centre):
             raise Problem("a running radar can switch only to a distributed built-in", "selector")
         return self
 
@@ -177,6 +189,32 @@ class Nearest(Section):
 class InitialSigma(Section):
     position: SigmaLength = 100
     velocity: SigmaSpeed = 100
+
+    @property
+    def per_axis(self) -> tuple[float, ...]:
+        """Of x, y, vx and vy."""
+        return tuple(map(float, (self.position, self.position, self.velocity, self.velocity)))
+
+
+class FilterSpec(Section):
+    name: Literal["ekf", "imm"]
+    """The paper's EKF, or interacting multiple models, which follow hard turns."""
+    max_acceleration: Acceleration | None = None
+    """For `imm`: the hardest that the targets turn. Default: 6 m/s², which suits airliners."""
+
+    @model_validator(mode="after")
+    def _has_only_its_own_setting(self) -> Self:
+        if self.name == "ekf" and self.max_acceleration is not None:
+            raise Problem("is for `imm`; `ekf` is set by `process_noise`", "max_acceleration")
+        return self
+
+    @property
+    def modes(self) -> int:
+        return 4 if self.name == "imm" else 1
+
+
+def _by_name(value: Any) -> Any:
+    return {"name": value} if isinstance(value, str) else value
 
 
 def _known_version(value: Any) -> Any:
@@ -199,6 +237,9 @@ class Scenario(Section):
     """The paper's σ_w², in m²/s³."""
     initial_sigma: InitialSigma = InitialSigma()
     """The error of a new target's cue."""
+    filter: Annotated[FilterSpec, BeforeValidator(_by_name), AlsoInSchema("string")] = FilterSpec(
+        name="ekf"
+    )
     detection_probability: Chance = 1
     """Chance that a beam on a visible target gives a measurement."""
     selector: SelectorChoice = SelectorSpec(name="team")
@@ -230,6 +271,9 @@ class Scenario(Section):
 
     def selector_of(self, radar: Radar) -> SelectorSpec:
         return radar.selector or self.selector
+
+    def detection_of(self, radar: Radar) -> float:
+        return radar.detection_probability or self.detection_probability
 
     def radars_after(self, changes: Iterable[Change]) -> dict[str, Radar]:
         radars = {radar.id: radar for radar in self.radars}

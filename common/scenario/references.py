@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from radarnet.common.scenario.expand import expand, neighbours
 from radarnet.common.scenario.faults import check_fault
+from radarnet.common.scenario.limits import check_load, most_at_once
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.values import MAX_RADARS, MAX_TARGETS, Problem, require_known
 
@@ -30,8 +31,12 @@ def check_references(written: Scenario) -> None:
         require_known("radar", [change.radar], radars, "changes", n, "radar")
     specs = [scenario.selector_of(radar) for radar in scenario.radars]
     specs += [change.selector for change in scenario.changes if change.selector]
-    if any(spec.name == "optimal" for spec in specs) and any(spec != specs[0] for spec in specs):
-        raise Problem("`optimal` allocates every radar's beams, so it cannot be mixed", "selector")
+    centre = next((spec.name for spec in specs if spec.kind.needs_centre), None)
+    if centre and any(spec != specs[0] for spec in specs):
+        raise Problem(
+            f"`{centre}` allocates every radar's beams, so it cannot be mixed", "selector"
+        )
+    check_load(scenario, most_at_once(scenario.targets))
 
 
 def check_target_names(scenario: Scenario, targets: Collection[str]) -> None:

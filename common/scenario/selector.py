@@ -1,7 +1,9 @@
-"""Which selector a radar runs, and each built-in's options."""
+"""The registry of selectors: what each does, its options, and how a scenario names one."""
 
 import math
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
@@ -65,15 +67,30 @@ def check_regret_size(targets: int, beams: int) -> None:
         )
 
 
-OPTIONS: dict[str, type[Section]] = {
-    "standalone": NoOptions,
-    "random": EveryOptions,
-    "lc-brd": LcBrdOptions,
-    "epsilon-lc-brd": EpsilonLcBrdOptions,
-    "regret-matching": RegretOptions,
-    "team": NoOptions,
-    "optimal": EveryOptions,
+@dataclass(frozen=True, kw_only=True)
+class SelectorKind:
+    """What a selector does. Other code asks this, and never tests a selector's name."""
+
+    code: str  # its module and class in node/selectors
+    options: type[Section] = NoOptions
+    shares: bool = True  # it sends its measurements, and fuses its neighbours'
+    plans_jointly: bool = False  # with the neighbours that do too, to whom it sends sketches
+    needs_centre: bool = False  # which chooses for every radar at once, and so only in-process
+    check_size: Callable[[int, int], None] | None = None  # given visible targets, and beams
+
+
+BUILT_IN = {
+    "standalone": SelectorKind(code="standalone:Standalone", shares=False),
+    "random": SelectorKind(code="random:Random", options=EveryOptions),
+    "lc-brd": SelectorKind(code="lc_brd:LcBrd", options=LcBrdOptions),
+    "epsilon-lc-brd": SelectorKind(code="lc_brd:EpsilonLcBrd", options=EpsilonLcBrdOptions),
+    "regret-matching": SelectorKind(
+        code="regret_matching:RegretMatching", options=RegretOptions, check_size=check_regret_size
+    ),
+    "team": SelectorKind(code="team:Team", plans_jointly=True),
+    "optimal": SelectorKind(code="optimal:Optimal", options=EveryOptions, needs_centre=True),
 }
+USERS_OWN = SelectorKind(code="custom:Custom")
 
 _CUSTOM = re.compile(r"(.+\.py):(\w+)")
 _WITH_OPTIONS = re.compile(r"(.+?)\(([^()]*)\)")
@@ -93,16 +110,17 @@ class SelectorSpec(Section):
         if not isinstance(value, dict) or not isinstance(name := value.get("name"), str):
             return value
         given = {key: option for key, option in value.items() if key != "name"}
-        if name in OPTIONS:
-            given = (
-                OPTIONS[name]
-                .model_validate(given)
-                .model_dump(exclude_unset=True, exclude_none=True)
-            )
+        if name in BUILT_IN:
+            options = BUILT_IN[name].options.model_validate(given)
+            given = options.model_dump(exclude_unset=True, exclude_none=True)
         elif not _CUSTOM.fullmatch(name):
-            hint = "; write it as file.py:ClassName" if ".py" in name else suggest(name, OPTIONS)
+            hint = "; write it as file.py:ClassName" if ".py" in name else suggest(name, BUILT_IN)
             raise Problem(f"unknown selector {name!r}{hint}", "name")
         return {"name": str(name), **_typed(given)}
+
+    @property
+    def kind(self) -> SelectorKind:
+        return BUILT_IN.get(self.name, USERS_OWN)
 
     @property
     def options(self) -> dict[str, Any]:

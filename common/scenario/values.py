@@ -106,6 +106,7 @@ def _as_id(value: Any) -> Any:
 _TEXT = AlsoInSchema("string")
 _LENGTH = _with_units({"m": 1, "km": 1e3, "cm": 0.01, "ft": 0.3048, "NM": 1852, "nmi": 1852})
 _SPEED = _with_units({"m/s": 1, "km/s": 1e3, "km/h": 1 / 3.6, "kt": 1852 / 3600, "kn": 1852 / 3600})
+_ACCELERATION = _with_units({"m/s^2": 1, "m/s²": 1, "m/s2": 1, "g": 9.80665})
 _ANGLE = _with_units({"rad": 1, "mrad": 1e-3, "deg": _DEGREE, "°": _DEGREE})
 _TURN = _with_units({"rad/s": 1, "mrad/s": 1e-3, "deg/s": _DEGREE, "°/s": _DEGREE})
 _TIME = _with_units({"s": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "min": 60, "h": 3600})
@@ -120,6 +121,7 @@ Coordinate = Annotated[float, Field(ge=-1e8, le=1e8), _LENGTH, _TEXT]
 Distance = Annotated[float, Field(gt=0, le=1e8), _LENGTH, _TEXT]
 Velocity = Annotated[float, Field(ge=-1e5, le=1e5), _SPEED, _TEXT]
 Speed = Annotated[float, Field(gt=0, le=1e5), _SPEED, _TEXT]
+Acceleration = Annotated[float, Field(ge=1e-4, le=1e4), _ACCELERATION, _TEXT]
 SigmaLength = Annotated[float, Field(ge=1e-3, le=1e6), _LENGTH, _TEXT]
 SigmaSpeed = Annotated[float, Field(ge=1e-3, le=1e5), _SPEED, _TEXT]
 SigmaAngle = Annotated[float, Field(ge=1e-6, le=1), _ANGLE, _TEXT]

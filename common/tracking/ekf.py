@@ -1,96 +1,161 @@
-"""The extended Kalman filter of the paper's section III, over many tracks at once.
+"""The extended Kalman filter of the paper's section III, for one track.
 
-A state is [x, y, vx, vy]. `x` is (n, 4) and `P` is (n, 4, 4) throughout.
+`x` is [x, y, vx, vy] and `P` its 4×4 covariance; both are changed in place. `z` is a MEASUREMENT.
+Range and azimuth are divided by their σ throughout, which makes R the identity.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from radarnet.common import kernel
 from radarnet.common.arrays import Floats
-from radarnet.common.scenario.model import InitialSigma
+from radarnet.common.tracking import motion
 
 NEAR_SIGMAS = 4  # a track within this many of its own σ of the radar counts as over it
 
-_IDENTITY = np.eye(4)
+# A detection with the place of its radar. `row` is the track or the look that it belongs to.
+_FIELDS = ("site_x", "site_y", "range_m", "azimuth", "sigma_range", "sigma_azimuth")
+MEASUREMENT = np.dtype((np.record, [("row", np.intp), *((name, float) for name in _FIELDS)]))
+
+Pair = tuple[float, float]
 
 
-@dataclass(frozen=True)
-class Motion:
-    """White-noise constant velocity over one scan."""
+class Innovation(NamedTuple):
+    """A measurement as one track sees it."""
 
-    F: Floats
-    Q: Floats
-
-    @classmethod
-    def over(cls, period_s: float, process_noise: float) -> Self:
-        t, both_axes = period_s, np.eye(2)
-        F = np.kron(np.array([[1, t], [0, 1]]), both_axes)
-        Q = process_noise * np.kron(np.array([[t**3 / 3, t**2 / 2], [t**2 / 2, t]]), both_axes)
-        return cls(F.astype(float), Q.astype(float))
-
-    def predict(self, x: Floats, P: Floats) -> tuple[Floats, Floats]:
-        """x ← F x,  P ← F P Fᵀ + Q"""
-        return x @ self.F.T, self.spread(P)
-
-    def spread(self, P: Floats) -> Floats:
-        return (P.reshape(-1, 16) @ self._F_on_both_sides).reshape(P.shape) + self.Q
-
-    @cached_property
-    def _F_on_both_sides(self) -> Floats:
-        """F P Fᵀ as one product with the flattened P: ten times faster for many tracks."""
-        return np.kron(self.F.T, self.F.T).astype(float)
+    range: float  # z − h(x)
+    azimuth: float
+    range_slope: Pair  # the rows of H, by x and y; h does not depend on velocity
+    azimuth_slope: Pair
+    S_rr: float  # S = H P Hᵀ + I
+    S_ra: float
+    S_aa: float
 
 
-def cue_covariance(sigma: InitialSigma) -> Floats:
-    """The paper's P₀."""
-    return np.diag(np.square([sigma.position] * 2 + [sigma.velocity] * 2, dtype=float))
+@kernel.inner
+def predict(x: Floats, P: Floats, period_s: float, q: float, turn_rate: float) -> None:
+    """x ← F x,  P ← F P Fᵀ + Q"""
+    F = motion.transition(period_s, turn_rate)
+    motion.move(F, x)
+    for n in range(4):
+        motion.move(F, P[:, n])
+    for n in range(4):
+        motion.move(F, P[n, :])
+    motion.add_noise(P, period_s, q)
+    _symmetrise(P)
 
 
-def update(x: Floats, P: Floats, site: Floats, z: Floats, sigma: Floats) -> tuple[Floats, Floats]:
-    """Fuse one measurement into each track, linearised at that track.
+@kernel.inner
+def innovation(x: Floats, P: Floats, z: Any) -> Innovation:
+    """With h(x) = (r, φ), the track's range and azimuth from the radar:
 
-    `site` is the radar's [x, y], `z` is [range, azimuth], `sigma` their errors; each (n, 2).
+    H = ⎡  cos φ      sin φ     0  0 ⎤
+        ⎣ −sin φ / r  cos φ / r 0  0 ⎦
+    """
+    dx, dy = x[0] - z.site_x, x[1] - z.site_y
+    r, spread = math.sqrt(dx * dx + dy * dy), math.sqrt(P[0, 0] + P[1, 1])
+    if r >= NEAR_SIGMAS * max(spread, z.sigma_range):
+        cos, sin = dx / r, dy / r
+        off_range, off_azimuth = z.range_m - r, wrapped(z.azimuth - math.atan2(dy, dx))
+    else:
+        # A track that might be on either side of the radar says nothing of the azimuth's slope,
+        # and trusting it makes the filter diverge. So linearise along the measured azimuth.
+        cos, sin, r = math.cos(z.azimuth), math.sin(z.azimuth), math.hypot(r, spread)
+        off_range, off_azimuth = z.range_m - (dx * cos + dy * sin), (dx * sin - dy * cos) / r
+    H_r = cos / z.sigma_range, sin / z.sigma_range
+    H_a = -sin / (r * z.sigma_azimuth), cos / (r * z.sigma_azimuth)
+    return Innovation(
+        range=off_range / z.sigma_range,
+        azimuth=off_azimuth / z.sigma_azimuth,
+        range_slope=H_r,
+        azimuth_slope=H_a,
+        S_rr=_between(H_r, P, H_r) + 1,
+        S_ra=_between(H_r, P, H_a),
+        S_aa=_between(H_a, P, H_a) + 1,
+    )
 
-    Both rows of the measurement are divided by their σ, which makes R the identity:
 
-        K = P Hᵀ (H P Hᵀ + I)⁻¹
+@kernel.inner
+def surprise(seen: Innovation) -> Pair:
+    """νᵀ S⁻¹ ν and det S: all that a likelihood needs."""
+    r, a = seen.range, seen.azimuth
+    det = _determinant(seen)
+    return (seen.S_aa * r * r - 2 * seen.S_ra * r * a + seen.S_rr * a * a) / det, det
+
+
+@kernel.inner
+def update(x: Floats, P: Floats, z: Any) -> Innovation:
+    """Fuse one measurement.
+
+        K = P Hᵀ S⁻¹
         x ← x + K (z − h(x))
         P ← (I − K H) P (I − K H)ᵀ + K Kᵀ
 
     The last line is Joseph's form of the paper's (I − K H) P. As a sum of squares it stays
     positive definite when a precise measurement meets a vague track.
     """
-    H, innovation = _linearise(x[:, :2] - site, P, z, sigma)
-    HP = H @ P
-    K = np.linalg.solve(HP @ H.mT + _IDENTITY[:2, :2], HP).mT
-    shrink = _IDENTITY - K @ H
-    P = shrink @ P @ shrink.mT + K @ K.mT
-    return x + (K @ innovation[:, :, None])[:, :, 0], (P + P.mT) / 2
+    seen = innovation(x, P, z)
+    K = _gain(P[0], seen), _gain(P[1], seen), _gain(P[2], seen), _gain(P[3], seen)
+    for i in range(4):
+        x[i] += K[i][0] * seen.range + K[i][1] * seen.azimuth
+    for n in range(4):
+        _shrink(P[:, n], K, seen)
+    for n in range(4):
+        _shrink(P[n, :], K, seen)
+    for i in range(4):
+        for j in range(4):
+            P[i, j] += K[i][0] * K[j][0] + K[i][1] * K[j][1]
+    _symmetrise(P)
+    return seen
 
 
-def _linearise(offset: Floats, P: Floats, z: Floats, sigma: Floats) -> tuple[Floats, Floats]:
-    """H, (n, 2, 4), and z − h(x), (n, 2), both divided by σ. `offset` is track minus radar."""
-    place = offset.view(complex)[:, 0]
-    predicted = np.empty_like(z)
-    predicted[:, 0] = lever = abs(place)
-    predicted[:, 1] = bearing = np.arctan2(place.imag, place.real)
-    innovation = z - predicted
-    innovation[:, 1] = (innovation[:, 1] + np.pi) % (2 * np.pi) - np.pi
+@kernel.inner
+def wrapped(angle: float) -> float:
+    """The same direction, within ±π."""
+    return angle if abs(angle) < math.pi else (angle + math.pi) % math.tau - math.pi
 
-    # A track that might be on either side of the radar says nothing of the azimuth's slope, and
-    # trusting it makes the filter diverge. There, linearise at the measured position instead.
-    spread = np.sqrt(P[:, 0, 0] + P[:, 1, 1])
-    too_near = lever < NEAR_SIGMAS * np.maximum(spread, sigma[:, 0])
-    if np.count_nonzero(too_near):
-        bearing = np.where(too_near, z[:, 1], bearing)
-        lever = np.where(too_near, np.hypot(lever, spread), lever)
-        miss = z[:, 0] - place * np.exp(-1j * bearing)  # along the measured bearing, and across
-        innovation[too_near] = np.column_stack([miss.real, miss.imag / lever])[too_near]
 
-    sight = np.exp(1j * bearing)
-    rows = np.zeros((len(z), 2, 2), complex)  # viewed as floats, each row is [x, y, 0, 0]
-    rows[:, 0, 0], rows[:, 1, 0] = sight, 1j * sight / lever
-    return rows.view(float) / sigma[:, :, None], innovation / sigma
+@kernel.inner
+def _gain(row: Floats, seen: Innovation) -> Pair:
+    """One row of K, from that row of P."""
+    r, a = _measured(row, seen)
+    det = _determinant(seen)
+    return (r * seen.S_aa - a * seen.S_ra) / det, (a * seen.S_rr - r * seen.S_ra) / det
+
+
+@kernel.inner
+def _shrink(v: Floats, K: tuple[Pair, ...], seen: Innovation) -> None:
+    """v ← (I − K H) v"""
+    r, a = _measured(v, seen)
+    for i in range(4):
+        v[i] -= K[i][0] * r + K[i][1] * a
+
+
+@kernel.inner
+def _measured(v: Floats, seen: Innovation) -> Pair:
+    """H v"""
+    H_r, H_a = seen.range_slope, seen.azimuth_slope
+    return H_r[0] * v[0] + H_r[1] * v[1], H_a[0] * v[0] + H_a[1] * v[1]
+
+
+@kernel.inner
+def _determinant(seen: Innovation) -> float:
+    """Never below tr S − 1, which only rounding could take it to, in a long and thin track."""
+    return max(seen.S_rr * seen.S_aa - seen.S_ra * seen.S_ra, seen.S_rr + seen.S_aa - 1)
+
+
+@kernel.inner
+def _between(a: Pair, P: Floats, b: Pair) -> float:
+    """aᵀ P b, over position."""
+    return float(
+        a[0] * (P[0, 0] * b[0] + P[0, 1] * b[1]) + a[1] * (P[1, 0] * b[0] + P[1, 1] * b[1])
+    )
+
+
+@kernel.inner
+def _symmetrise(P: Floats) -> None:
+    for i in range(4):
+        for j in range(i):
+            P[i, j] = P[j, i] = (P[i, j] + P[j, i]) / 2

@@ -5,6 +5,7 @@ server says something twice a second, and a client that hears nothing builds its
 """
 
 import ipaddress
+import logging
 import math
 import socket
 import threading
@@ -28,6 +29,28 @@ TO_NEIGHBOURS = b"L"
 TO_MONITOR = b"R"
 
 IDLE = wire.encode(Idle())
+
+log = logging.getLogger(__name__)
+
+
+class _VersionCheck:
+    """Says once that a peer runs another release. Its frames are dropped as they are read."""
+
+    def __init__(self, peer: str) -> None:
+        self._peer = peer
+        self._said: set[int] = set()
+
+    def check(self, frame: bytes) -> bool:
+        """Whether the frame is of another version."""
+        version = wire.other_version(frame)
+        if version is not None and version not in self._said:
+            self._said.add(version)
+            log.error(
+                "%s speaks protocol version %d, and this service version %d; every service of a "
+                "network must run the same release of radarnet",
+                *(self._peer, version, wire.VERSION),
+            )
+        return version is not None
 
 
 class Publisher:
@@ -77,6 +100,7 @@ class Router:
         on_frame: Callable[[bytes, bytes, bytes | None], None],
     ) -> None:
         self._secure = loop.keys is not None
+        self._version = _VersionCheck("a client")
         self._on_frame = on_frame
         self._socket = loop.open(zmq.ROUTER, self._read)
         loop.serve(self._socket, listener, allowed)
@@ -89,7 +113,9 @@ class Router:
         route, *parts = self._socket.recv_multipart(zmq.NOBLOCK, copy=False)
         for part in parts:
             key = str(part.get("User-Id")).encode() if self._secure else None
-            self._on_frame(route.bytes, part.bytes, key)
+            if self._version.check(frame := part.bytes):
+                self.send(route.bytes, IDLE)  # so that the client can say so too
+            self._on_frame(route.bytes, frame, key)
 
 
 class Client:
@@ -107,6 +133,7 @@ class Client:
         self._loop = loop
         self._server_key = loop.keys.of(peer) if loop.keys else None
         self._address = address
+        self._version = _VersionCheck(f"{peer} at {address}")
         self._on_frame = on_frame
         self._topic = topic
         self._socket: Socket | None = None
@@ -129,9 +156,10 @@ class Client:
 
     def _read(self) -> None:
         assert self._socket is not None
-        frame = self._socket.recv(zmq.NOBLOCK)
+        frame = self._socket.recv(zmq.NOBLOCK)[len(self._topic) :]
         self.heard_at = time.monotonic()
-        self._on_frame(frame[len(self._topic) :])
+        self._version.check(frame)
+        self._on_frame(frame)
 
     def _mend(self, now: float) -> None:
         is_due = now >= self._retry_at and (self.is_silent() or now >= self._look_again_at)

@@ -14,7 +14,7 @@ from radarnet.common.scenario.explain import explained
 from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.files import as_yaml
 from radarnet.common.scenario.model import Change
-from radarnet.common.scenario.selector import OPTIONS
+from radarnet.common.scenario.selector import BUILT_IN
 from radarnet.common.scenario.values import MAX_ID_LENGTH, Id, Section, Whole, require_known
 from radarnet.monitor.feed import Feed
 from radarnet.monitor.views.live import Live
@@ -116,7 +116,7 @@ def control_routes(live: Live, feed: Feed) -> APIRouter:
     @reads.get("/selectors")
     async def list_selectors() -> dict[str, list[str]]:
         """The selectors that a running radar can switch to."""
-        return {"selectors": [name for name in OPTIONS if name != "optimal"]}
+        return {"selectors": [name for name, kind in BUILT_IN.items() if not kind.needs_centre]}
 
     @changes.post("/changes", status_code=204)
     async def add_change(

@@ -10,6 +10,7 @@ from typing import Any
 
 from radarnet.common.csv_text import spreadsheet_text
 from radarnet.common.errors import InputError
+from radarnet.common.protocol.messages import COUNTERS
 from radarnet.monitor.recording.playback import Playback
 from radarnet.monitor.recording.recorder import UPPER
 from radarnet.monitor.scoring.snapshot import Figures, RadarRow, Snapshot
@@ -19,7 +20,6 @@ Rows = Iterator[Sequence[Any]]
 _AXES = ("x", "y", "vx", "vy")
 _STATE = ("x_m", "y_m", "vx_m_s", "vy_m_s")
 _COVARIANCE = tuple(f"p_{_AXES[row]}_{_AXES[column]}" for row, column in zip(*UPPER, strict=True))
-_COUNTERS = ("sent", "delivered", "dropped", "bytes", "late", "duplicates", "invalid")
 
 # Each also begins with `scan` and `time_s`.
 COLUMNS = {
@@ -29,7 +29,7 @@ COLUMNS = {
     "measurements": ("radar", "beam", "target", "range_m", "azimuth_rad"),
     "metrics": (*Figures._fields, "yardstick_cost"),
     "radars": (*RadarRow._fields, *Figures._fields),
-    "links": ("from", "to", *_COUNTERS),
+    "links": ("from", "to", *COUNTERS),
     "faults": ("id", "kind"),
 }
 
@@ -110,13 +110,9 @@ def _rows(table: str, snapshot: Snapshot, playback: Playback) -> Iterable[Sequen
 
 
 def _tracks(snapshot: Snapshot) -> Rows:
-    for n, row in enumerate(snapshot.radars):
-        numbers = (
-            snapshot.interest[n],
-            *snapshot.states[n].T,
-            *snapshot.covariances[n][:, *UPPER].T,
-        )
-        for values in zip(snapshot.targets, *(column.tolist() for column in numbers), strict=True):
+    for row, own in zip(snapshot.radars, snapshot.tracks, strict=True):
+        numbers = (own.interest, *own.states.T, *own.covariances[:, *UPPER].T)
+        for values in zip(own.names, *(column.tolist() for column in numbers), strict=True):
             yield row.radar, *values
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError
 from radarnet.monitor.recording.recorder import APPLICATION_ID, FORMAT_VERSION, UPPER
+from radarnet.monitor.scoring.pairs import Paired
 from radarnet.monitor.scoring.snapshot import (
     Beam,
     Figures,
@@ -76,13 +77,12 @@ class Playback:
             faults = self.query(
                 "SELECT fault FROM faults WHERE ? BETWEEN first_scan AND last_scan", scan
             )
+            each = zip(_array(blobs[1], *shape, 4), P, _array(blobs[0], *shape), strict=True)
             return Snapshot(
-                scan,
-                targets,
-                truth,
-                _array(blobs[1], *shape, 4),
-                P,
-                _array(blobs[0], *shape),
+                scan=scan,
+                targets=targets,
+                truth=truth,
+                tracks=[Paired(targets, *arrays, np.arange(len(targets))) for arrays in each],
                 beams=[tuple(map(Beam._make, json.loads(row[-1]))) for row in rows],
                 radars=[RadarRow._make(row[: len(RadarRow._fields)]) for row in rows],
                 figures=[Figures._make(row[len(RadarRow._fields) : -1]) for row in rows],

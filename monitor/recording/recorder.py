@@ -17,6 +17,7 @@ from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError, RadarnetError
 from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.scoring.pairs import joined
 from radarnet.monitor.scoring.scorer import Score
 from radarnet.monitor.scoring.snapshot import Snapshot, Snapshots, setting_of
 
@@ -101,12 +102,8 @@ class Recorder:
         scan = snapshot.scan
         if scan <= self._last_scan:
             raise self._error(f"the network started over at scan {scan}")
-        arrays = (
-            snapshot.truth,
-            snapshot.interest,
-            snapshot.states,
-            snapshot.covariances[..., *UPPER],
-        )
+        tracks = joined(snapshot.tracks)
+        arrays = (snapshot.truth, tracks.interest, tracks.states, tracks.covariances[..., *UPPER])
         radars = zip(snapshot.radars, snapshot.figures, map(_json, snapshot.beams), strict=True)
         with self._explained(), self._db:
             self._insert("scans", [(scan, *snapshot.overall)])

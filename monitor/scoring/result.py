@@ -4,10 +4,11 @@ import dataclasses
 from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Any
+from zlib import crc32
 
-from radarnet.common.protocol.messages import FaultCount, LinkCount
+from radarnet.common.protocol.messages import COUNTERS, FaultCount, LinkCount
 from radarnet.common.scenario.model import Scenario
-from radarnet.monitor.scoring.scorer import Score, mean, root_mean
+from radarnet.monitor.scoring.scorer import Score, Sums, mean
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,10 @@ class RunResult:
 
 
 def result_from_dict(data: dict[str, Any]) -> RunResult:
-    links = [LinkResult(*link.values()) for link in data["links"]]
+    links = [
+        LinkResult(sender=link["from"], receiver=link["to"], **{key: link[key] for key in COUNTERS})
+        for link in data["links"]
+    ]
     faults = [FaultResult(**fault) for fault in data["faults"]]
     return dataclasses.replace(RunResult(**data), links=links, faults=faults)
 
@@ -85,7 +89,7 @@ class Tally:
         self._scenario = scenario
         self._warmup = effective_warmup(scenario)
         self._cost: list[float] = []
-        self._squared_error = self._nees = self._tracks = 0.0
+        self._sums = Sums()  # after the warm-up
         self._scan = self._interruptions = 0
         self._digest = blake2b(digest_size=16)
         self._links: dict[str, tuple[LinkCount, ...]] = {r.id: () for r in scenario.radars}
@@ -93,25 +97,23 @@ class Tally:
     def add(self, score: Score) -> None:
         self._interruptions += score.scan != self._scan + 1
         self._scan = score.scan
-        self._cost.append(float(score.cost.sum()))
+        self._cost.append(score.total.cost)
         if score.scan > self._warmup:
-            self._squared_error += float(score.squared_error.sum())
-            self._nees += float(score.nees_sum.sum())
-            self._tracks += float(score.tracks.sum())
+            self._sums = Sums.of(self._sums, score.total)
         for radar in self._links:
             if (report := score.reports.get(radar)) is None:
                 self._interruptions += 1
                 continue
             self._interruptions += report.rejoined
             self._links[radar] = report.links
-            self._digest.update(ascii((radar, score.scan, report.beams)).encode())
-            self._digest.update(report.states.tobytes())
-            self._digest.update(report.covariances.tobytes())
+            # A checksum first, as hashing the arrays themselves takes as long as filtering them.
+            tracks = crc32(report.tracks.covariances.data, crc32(report.tracks.states.data))
+            self._digest.update(ascii((radar, score.scan, report.beams, tracks)).encode())
 
     def result(self) -> RunResult:
         scenario, after_warmup = self._scenario, self._cost[self._warmup :]
         links = [
-            LinkResult(count.sender, receiver, *count[1:-1])
+            LinkResult(sender=count.sender, receiver=receiver, **count.counters())
             for receiver, counts in self._links.items()
             for count in counts
         ]
@@ -121,8 +123,8 @@ class Tally:
             seed=scenario.seed,
             warmup=self._warmup,
             mean_cost=mean(sum(after_warmup), len(after_warmup)) or 0.0,
-            position_rmse=root_mean(self._squared_error, self._tracks),
-            nees=mean(self._nees, self._tracks),
+            position_rmse=self._sums.position_rmse,
+            nees=self._sums.nees,
             bytes_per_scan=mean(sum(link.bytes for link in links), len(self._cost)) or 0.0,
             digest=self._digest.hexdigest(),
             interruptions=self._interruptions,
@@ -149,5 +151,13 @@ def fault_results(links: list[LinkCount]) -> list[FaultResult]:
     results = []
     for name, each in sorted(counts.items()):
         seen, hit, bursts, delay_s = map(sum, zip(*each, strict=True))
-        results.append(FaultResult(name, seen, hit, mean(hit, bursts), mean(delay_s, hit)))
+        results.append(
+            FaultResult(
+                id=name,
+                seen=seen,
+                hit=hit,
+                mean_burst=mean(hit, bursts),
+                mean_delay=mean(delay_s, hit),
+            )
+        )
     return results

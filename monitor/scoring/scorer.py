@@ -3,44 +3,53 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from radarnet.common.arrays import Bools, Floats
-from radarnet.common.game.sites import interests
+from radarnet.common import kernel
+from radarnet.common.arrays import Floats, Floats1, Floats2, Floats3, Ints1
 from radarnet.common.protocol.messages import Report, Truth
-from radarnet.common.scenario.model import Change, Scenario
-from radarnet.common.tracking.ekf import Motion, cue_covariance
-from radarnet.common.tracking.turnover import Turnover
+from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.scoring.by_name import PairByName
+from radarnet.monitor.scoring.pairs import Paired
 
 
-@dataclass(frozen=True)
+class Sums(NamedTuple):
+    """Over the tracks of one radar or more, in one scan or more."""
+
+    cost: float = 0.0
+    # Over the tracks that have a target, and some interest:
+    squared_error: float = 0.0
+    nees_sum: float = 0.0
+    tracks: int = 0
+
+    @classmethod
+    def of(cls, *parts: "Sums") -> "Sums":
+        return cls._make(map(sum, zip(*parts, strict=True)))
+
+    @property
+    def position_rmse(self) -> float | None:
+        return root_mean(self.squared_error, self.tracks)
+
+    @property
+    def nees(self) -> float | None:
+        return mean(self.nees_sum, self.tracks)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Score:
-    """One scan of N radars, in the scenario's order, and T targets."""
+    """One scan. Each list has an item for each radar, in the scenario's order."""
 
     truth: Truth
     reports: Mapping[str, Report]  # of the radars that sent one
-    alive: Bools  # (N,) reported, and not under a crash fault
-    states: Floats  # (N, T, 4) as reported or, for a silent radar, coasting
-    covariances: Floats  # (N, T, 4, 4)
-    interest: Floats  # (N, T)
-    # (N,) each, summed over that radar's tracks; the last three over those with interest
-    cost: Floats
-    squared_error: Floats
-    nees_sum: Floats
-    tracks: Floats
+    tracks: list[Paired]
+    sums: list[Sums]
+    total: Sums
 
     @property
     def scan(self) -> int:
         return self.truth.tick.scan
-
-    @property
-    def position_rmse(self) -> float | None:
-        return root_mean(float(self.squared_error.sum()), float(self.tracks.sum()))
-
-    @property
-    def nees(self) -> float | None:
-        return mean(float(self.nees_sum.sum()), float(self.tracks.sum()))
 
 
 def mean(total: float, count: float) -> float | None:
@@ -54,94 +63,49 @@ def root_mean(total: float, count: float) -> float | None:
 
 class Scorer:
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        self._motion = Motion.over(scenario.scan_period, scenario.process_noise)
-        self._cue_covariance = cue_covariance(scenario.initial_sigma)
-        self._scan = 0
-        self._forget()
-
-    def _forget(self) -> None:
-        count = len(self._scenario.radars)
-        self._targets: tuple[str, ...] = ()
-        self._changes: tuple[Change, ...] = ()
-        self._x: Floats = np.empty((count, 0, 4))
-        self._P: Floats = np.empty((count, 0, 4, 4))
-        self._interest: Floats = np.empty((count, 0))
-        self._alive: Bools = np.ones(count, bool)
-        self._recued: dict[int, Floats] = {}  # by radar: what its cues have coasted to since
+        kernel.load()
+        self._pairing = PairByName(scenario)
 
     def score(self, truth: Truth, reports: Mapping[str, Report]) -> Score:
         """After a gap in the scans, the tick must have spare cues."""
-        tick = truth.tick
-        if tick.scan != self._scan + 1:
-            self._forget()
-        turnover = Turnover(self._targets, tick)
-        if turnover.targets is not self._targets or tick.changes != self._changes:
-            radars = self._scenario.radars_after(tick.changes)
-            self._interest = interests(list(radars.values()), turnover.targets)
-        self._scan, self._targets, self._changes = tick.scan, turnover.targets, tick.changes
-        x, P, alive = self._tracks(turnover, reports)
-        self._x, self._P, self._alive = x, P, alive
-
-        error = x - truth.states
-        scored = self._interest > 0
-        return Score(
-            truth=truth,
-            reports=reports,
-            alive=alive,
-            states=x,
-            covariances=P,
-            interest=self._interest,
-            cost=np.vecdot(self._interest, P.trace(axis1=2, axis2=3)),
-            squared_error=np.vecdot(scored, np.vecdot(error[..., :2], error[..., :2])),
-            nees_sum=np.vecdot(scored, _nees(error, P)),
-            tracks=scored.sum(axis=1, dtype=float),
-        )
-
-    def _tracks(
-        self, turnover: Turnover, reports: Mapping[str, Report]
-    ) -> tuple[Floats, Floats, Bools]:
-        """A track that was not reported coasts, so that a crash never lowers the cost."""
-        before = turnover.states(self._x), turnover.per_track(self._P, self._cue_covariance)
-        x, P = np.empty_like(before[0]), np.empty_like(before[1])
-        alive = np.zeros(len(x), bool)
-        for n, radar in enumerate(self._scenario.radars):
-            report = reports.get(radar.id)
-            alive[n] = report is not None and not report.down
-            if report and alive[n] and (report.rejoined or not self._alive[n]):
-                self._recued[n] = self._cue_covariance
-            if report and report.targets == turnover.targets and n not in self._recued:
-                x[n], P[n] = report.states, report.covariances
-                continue
-            x[n], P[n] = self._motion.predict(before[0][n], before[1][n])
-            if n in self._recued:
-                self._recued[n] = self._motion.spread(self._recued[n])
-            if report and report.targets:
-                rows = {target: row for row, target in enumerate(turnover.targets)}
-                own = np.flatnonzero([target in rows for target in report.targets])
-                at = np.array([rows[report.targets[row]] for row in own], np.intp)
-                earned = ~self._is_only_a_cue(n, report.covariances[own], P[n, at])
-                own, at = own[earned], at[earned]
-                x[n, at], P[n, at] = report.states[own], report.covariances[own]
-        return x, P, alive
-
-    def _is_only_a_cue(self, radar: int, reported: Floats, coasted: Floats) -> Bools:
-        """Tracks that a restart has made better than they were, with no measurement."""
-        if radar not in self._recued:
-            return np.zeros(len(reported), bool)
-        cue = self._recued[radar].trace()
-        found: Bools = np.isclose(reported.trace(axis1=1, axis2=2), cue, rtol=1e-9)
-        found &= coasted.trace(axis1=1, axis2=2) > cue * (1 + 1e-9)
-        if not found.any():
-            del self._recued[radar]
-        return found
+        paired = self._pairing.pair(truth, reports)
+        sums = [
+            Sums._make(_sums(own.states, own.covariances, own.interest, own.target, truth.states))
+            for own in paired
+        ]
+        return Score(truth=truth, reports=reports, tracks=paired, sums=sums, total=Sums.of(*sums))
 
 
-def _nees(error: Floats, P: Floats) -> Floats:
-    """eᵀ P⁻¹ e"""
-    try:
-        weighted = np.linalg.solve(P, error[..., None])
-    except np.linalg.LinAlgError:  # one singular report must not stop the scoring of all
-        weighted = np.linalg.pinv(P) @ error[..., None]
-    nees: Floats = np.vecdot(error, weighted[..., 0])
-    return nees
+@kernel.entry
+def _sums(
+    x: Floats2, P: Floats3, interest: Floats1, target: Ints1, truth: Floats2
+) -> tuple[float, float, float, int]:
+    cost = squared_error = nees = 0.0
+    tracks, error, scratch = 0, np.empty(4), np.empty((4, 4))
+    for n in range(len(x)):
+        cost += interest[n] * (P[n, 0, 0] + P[n, 1, 1] + P[n, 2, 2] + P[n, 3, 3])
+        if interest[n] > 0 and target[n] >= 0:
+            for i in range(4):
+                error[i] = x[n, i] - truth[target[n], i]
+            squared_error += error[0] ** 2 + error[1] ** 2
+            nees += _nees(error, P[n], scratch)
+            tracks += 1
+    return cost, squared_error, nees, tracks
+
+
+@kernel.inner
+def _nees(error: Floats, P: Floats, rest: Floats) -> float:
+    """eᵀ P⁻¹ e, by eliminating one axis after another. It uses up `error` and `rest`."""
+    for i in range(4):
+        for j in range(4):
+            rest[i, j] = P[i, j]
+    total = 0.0
+    for k in range(4):
+        if rest[k, k] > 0:  # one singular report must not spoil the scores of all
+            total += error[k] ** 2 / rest[k, k]
+            for i in range(k + 1, 4):
+                share = rest[i, k] / rest[k, k]
+                error[i] -= share * error[k]
+                for j in range(k + 1, 4):
+                    rest[i, j] -= share * rest[k, j]
+    return total

@@ -6,11 +6,15 @@ Nothing here is a wire message or a scenario model, so a recording outlives chan
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from radarnet.common.arrays import Floats
+from radarnet.common.protocol.messages import Look
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.model import Scenario
-from radarnet.monitor.scoring.scorer import Score, mean, root_mean
+from radarnet.monitor.scoring.pairs import Paired
+from radarnet.monitor.scoring.scorer import Score, Sums
 
 MISSES_ALLOWED = 1  # one late report is an overrun, not a death
 
@@ -74,16 +78,14 @@ class LinkRow(NamedTuple):
     faults: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Snapshot:
     """N radars in the scenario's order, and T targets."""
 
     scan: int
     targets: tuple[str, ...]
     truth: Floats  # (T, 4)
-    states: Floats  # (N, T, 4)
-    covariances: Floats  # (N, T, 4, 4)
-    interest: Floats  # (N, T)
+    tracks: list[Paired]  # (N,)
     beams: list[tuple[Beam, ...]]  # (N,)
     radars: list[RadarRow]  # (N,)
     figures: list[Figures]  # (N,)
@@ -94,10 +96,7 @@ class Snapshot:
 
 def setting_of(scenario: Scenario) -> Setting:
     """The scenario is expanded, so every radar has a position."""
-    sites = []
-    for radar in scenario.radars:
-        assert radar.position is not None
-        sites.append(Site(radar.id, *radar.position, radar.beams, radar.max_range))
+    sites = (Site(radar.id, *radar.site, radar.beams, radar.max_range) for radar in scenario.radars)
     return Setting(scenario.name, scenario.scan_period, tuple(sites))
 
 
@@ -123,25 +122,21 @@ class Snapshots:
             self._mark_links(tick.faults)
         for radar in self.radars:
             self._update(radar, score)
-        sums = (score.cost, score.squared_error, score.nees_sum, score.tracks)
-        wanted = int((score.interest > 0).any(axis=0).sum())
+        scored = np.zeros(len(score.truth.states), bool)
+        for own in score.tracks:
+            scored[own.target[own.interest > 0]] = True
         return Snapshot(
             scan=tick.scan,
             targets=tick.targets,
             truth=score.truth.states,
-            states=score.states,
-            covariances=score.covariances,
-            interest=score.interest,
+            tracks=score.tracks,
             beams=[
-                tuple(map(Beam._make, r.echoes)) if (r := score.reports.get(radar)) else ()
+                tuple(map(_beam, r.looks)) if (r := score.reports.get(radar)) else ()
                 for radar in self.radars
             ],
             radars=list(self.radars.values()),
-            figures=[
-                Figures(cost, root_mean(error, tracks), mean(nees, tracks), int(tracks))
-                for cost, error, nees, tracks in zip(*(s.tolist() for s in sums), strict=True)
-            ],
-            overall=Figures(float(score.cost.sum()), score.position_rmse, score.nees, wanted),
+            figures=[_figures(own, own.tracks) for own in score.sums],
+            overall=_figures(score.total, int(scored.sum())),
             links=list(self.links.values()),
             faults=self._fault_data,
         )
@@ -154,26 +149,17 @@ class Snapshots:
                 self.radars[radar] = self.radars[radar]._replace(status="silent")
             return
         self.radars[radar] = RadarRow(
-            radar,
-            "crashed" if report.down else "up",
-            report.selector,
-            report.busy_s,
-            report.overruns,
-            report.too_old,
+            radar=radar,
+            status="crashed" if report.down else "up",
+            selector=report.selector,
+            busy_s=report.busy_s,
+            overruns=report.overruns,
+            too_old=report.too_old,
         )
-        for c in report.links:
-            if known := self.links.get((c.sender, radar)):
-                self.links[c.sender, radar] = LinkRow(
-                    c.sender,
-                    radar,
-                    c.sent,
-                    c.delivered,
-                    c.dropped,
-                    c.bytes,
-                    c.late,
-                    c.duplicates,
-                    c.invalid,
-                    known.faults,
+        for count in report.links:
+            if known := self.links.get((count.sender, radar)):
+                self.links[count.sender, radar] = LinkRow(
+                    sender=count.sender, receiver=radar, faults=known.faults, **count.counters()
                 )
 
     def _mark_links(self, faults: tuple[Fault, ...]) -> None:
@@ -184,3 +170,14 @@ class Snapshots:
         for ends, link in self.links.items():
             ids = tuple(str(fault.id) for fault in faults if fault.touches(*ends))
             self.links[ends] = link._replace(faults=ids)
+
+
+def _beam(look: Look) -> Beam:
+    range_m, azimuth = look.detections[0][:2] if look.detections else (None, None)
+    return Beam(target=look.track, range_m=range_m, azimuth_rad=azimuth)
+
+
+def _figures(sums: Sums, targets: int) -> Figures:
+    return Figures(
+        cost=sums.cost, position_rmse_m=sums.position_rmse, nees=sums.nees, targets_scored=targets
+    )

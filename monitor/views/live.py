@@ -13,6 +13,7 @@ from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.recording.thread import RecordingThread
+from radarnet.monitor.scoring.pairs import NOTHING
 from radarnet.monitor.scoring.scorer import Score
 from radarnet.monitor.scoring.snapshot import Figures, LinkRow, Snapshot, Snapshots, setting_of
 from radarnet.monitor.views import state as shown
@@ -162,12 +163,10 @@ class Live:
     def _before_first_scan(self) -> Snapshot:
         count, nothing = len(self.setting.sites), Figures(0.0, None, None, 0)
         return Snapshot(
-            0,
-            (),
-            np.empty((0, 4)),
-            np.empty((count, 0, 4)),
-            np.empty((count, 0, 4, 4)),
-            np.empty((count, 0)),
+            scan=0,
+            targets=(),
+            truth=np.empty((0, 4)),
+            tracks=[NOTHING] * count,
             beams=[()] * count,
             radars=list(self._snapshots.radars.values()),
             figures=[nothing] * count,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from radarnet.common.arrays import Floats, Ints
+from radarnet.monitor.scoring.pairs import joined
 from radarnet.monitor.scoring.snapshot import LinkRow, Setting, Snapshot
 from radarnet.monitor.views.responses import LinkState, Pair, Paths, RadarState, TargetState, Track
 
@@ -22,14 +23,11 @@ def state_keys(
     target: str | None,
 ) -> dict[str, Any]:
     """The keys of a State that a snapshot decides. `earlier` are the links RECENT_SCANS ago."""
-    radars, targets = len(snapshot.radars), len(snapshot.targets)
-    shown = _surest(snapshot) if radar is None else np.full(targets, radar)
-    best = _tracks(snapshot, shown, np.arange(targets))
+    table = _Table(snapshot)
+    best = table.tracks(table.surest(radar))
     tracks = []
     if target in snapshot.targets:
-        tracks = _tracks(
-            snapshot, np.arange(radars), np.full(radars, snapshot.targets.index(target))
-        )
+        tracks = table.tracks(np.flatnonzero(table.all.target == snapshot.targets.index(target)))
     before = {link[:2]: link for link in earlier}
     return {
         "name": setting.name,
@@ -60,34 +58,48 @@ def paths(moments: Iterable[tuple[Sequence[str], Floats]]) -> Paths:
     return Paths(paths=found)
 
 
-def _surest(snapshot: Snapshot) -> Ints:
-    """For each target, the radar with the least position variance; a dead one only if all are."""
-    variance = snapshot.covariances[..., 0, 0] + snapshot.covariances[..., 1, 1]
-    if any(up := [row.status == "up" for row in snapshot.radars]):
-        variance[np.logical_not(up)] = np.inf
-    surest: Ints = variance.argmin(axis=0)
-    return surest
+class _Table:
+    """Every radar's tracks, end to end."""
 
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.all = joined(snapshot.tracks)
+        self._snapshot = snapshot
+        counts = [len(own.names) for own in snapshot.tracks]
+        self._radar = np.repeat(np.arange(len(counts)), counts)
 
-def _tracks(snapshot: Snapshot, radars: Ints, targets: Ints) -> list[Track]:
-    position, P = snapshot.states[radars, targets, :2], snapshot.covariances[radars, targets]
-    sigma = np.sqrt(np.abs(P[:, 0, 0] + P[:, 1, 1]))
-    error = np.hypot(*(position - snapshot.truth[targets, :2]).T)
-    # Millimetres are enough for a picture, and short numbers halve its size.
-    rows = np.column_stack([position, P[:, 0, 0], P[:, 0, 1], P[:, 1, 1], sigma, error]).round(3)
-    return [
-        Track(
-            radar=snapshot.radars[n].radar,
-            position=(x, y),
-            covariance=(xx, xy, yy),
-            sigma=sigma_m,
-            error=error_m,
-            interest=weight,
-        )
-        for n, (x, y, xx, xy, yy, sigma_m, error_m), weight in zip(
-            radars.tolist(), rows.tolist(), snapshot.interest[radars, targets].tolist(), strict=True
-        )
-    ]
+    def surest(self, radar: int | None) -> Ints:
+        """For each target, the row of that radar's track, or else of the least variance.
+
+        A dead radar's is taken only if all are dead.
+        """
+        P, target = self.all.covariances, self.all.target
+        dead = np.array([row.status != "up" for row in self._snapshot.radars])[self._radar]
+        rows = np.lexsort((P[:, 0, 0] + P[:, 1, 1], dead))
+        if radar is not None:
+            rows = rows[self._radar[rows] == radar]
+        first: Ints = rows[np.unique(target[rows], return_index=True)[1]]
+        return first
+
+    def tracks(self, rows: Ints) -> list[Track]:
+        position, P = self.all.states[rows, :2], self.all.covariances[rows]
+        sigma = np.sqrt(np.abs(P[:, 0, 0] + P[:, 1, 1]))
+        error = np.hypot(*(position - self._snapshot.truth[self.all.target[rows], :2]).T)
+        # Millimetres are enough to draw from, and short numbers halve the size.
+        numbers = np.column_stack([position, P[:, 0, 0], P[:, 0, 1], P[:, 1, 1], sigma, error])
+        radars, interest = self._radar[rows].tolist(), self.all.interest[rows].tolist()
+        return [
+            Track(
+                radar=self._snapshot.radars[n].radar,
+                position=(x, y),
+                covariance=(xx, xy, yy),
+                sigma=sigma_m,
+                error=error_m,
+                interest=weight,
+            )
+            for n, (x, y, xx, xy, yy, sigma_m, error_m), weight in zip(
+                radars, numbers.round(3).tolist(), interest, strict=True
+            )
+        ]
 
 
 def _radars(setting: Setting, snapshot: Snapshot) -> list[RadarState]:

@@ -12,16 +12,16 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import chain
 
-from radarnet.common.scenario.selector import LcBrdOptions
+from radarnet.common.scenario.selector import EpsilonLcBrdOptions, LcBrdOptions
 from radarnet.node.selectors.view import RadarView
 
 _TIE = 1e-9  # utilities and gains this close count as equal
 
 
 class LcBrd:
-    def __init__(self, options: LcBrdOptions, epsilon: float = 0.0) -> None:
+    def __init__(self, options: LcBrdOptions) -> None:
         self._options = options
-        self._epsilon = epsilon
+        self._epsilon = 0.0
         self._last_view: RadarView | None = None
         self._earlier: tuple[float, Sequence[str]] = -math.inf, ()  # utility and beams of k − 1
 
@@ -49,6 +49,12 @@ class LcBrd:
         utility = played.utility({**view.heard, view.radar: view.previous})
         (before, beams), self._earlier = self._earlier, (utility, view.previous)
         return beams if utility < before * (1 - _TIE) and view.can_repeat(beams) else None
+
+
+class EpsilonLcBrd(LcBrd):
+    def __init__(self, options: EpsilonLcBrdOptions) -> None:
+        super().__init__(options)
+        self._epsilon = options.epsilon
 
 
 class _Board:

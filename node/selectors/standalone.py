@@ -1,9 +1,13 @@
 """The paper's strategy (a): a radar that shares nothing and takes its targets in turn."""
 
+from radarnet.common.scenario.selector import NoOptions
 from radarnet.node.selectors.view import RadarView
 
 
 class Standalone:
+    def __init__(self, _options: NoOptions) -> None:
+        pass
+
     def choose(self, view: RadarView) -> list[str]:
         wanted = view.wanted
         first = (view.scan - 1) * view.beams % max(len(wanted), 1)

@@ -1,14 +1,23 @@
 """`team`: plan the whole neighbourhood's beams for its summed utility, and fire your own share.
 
-The plan is greedy by marginal gain, and is then improved by moving and swapping beams. Ties
-break by the scenario's order, so radars that know the same things make the same plan, with no
-leader and no negotiation.
+With mⱼᵣ the beams of radar r on track j, the plan seeks the greatest
+
+    U = Σᵢ Σⱼ wᵢⱼ · gain(track j as radar i holds it, the beams on j that i hears)
+
+It is greedy by marginal gain, and is then improved by moving and swapping beams. Ties break by
+the scenario's order, so radars that know the same things make the same plan, with no leader and
+no negotiation.
 """
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from radarnet.common.arrays import Floats, Ints
-from radarnet.common.game.gain import NO_BEAMS, gain, gain_forms_from
+from radarnet.common import kernel
+from radarnet.common.arrays import Bools2, Floats, Floats2, Floats3, Ints, Ints1, Ints2
+from radarnet.common.game.gain import gain, together, track_terms, with_one_more
+from radarnet.common.scenario.selector import NoOptions
 from radarnet.node.selectors.view import RadarView
 
 IMPROVEMENT_ROUNDS = 4
@@ -17,131 +26,187 @@ SETTLED = 0.01  # a round that adds less than this share of the beams' worth is 
 _TIE = 1e-9  # an improvement smaller than this share of the value at stake is rounding
 
 
+class Board(NamedTuple):
+    """What a plan is made from: R radars, T tracks, and H holders of those tracks."""
+
+    moments: Floats3  # (H, T, 6)
+    weights: Floats2  # (H, T)
+    hears: Bools2  # (H, R)
+    effects: Floats3  # (T, R, 4)
+    sees: Bools2  # (T, R)
+
+
+class Plan(NamedTuple):
+    """B beams, of which those not yet placed have track −1."""
+
+    radars: Ints  # (B,)
+    tracks: Ints  # (B,)
+    counts: Ints  # (T, R) m
+    gains: Floats  # (T, R) what one more beam would add to U
+    refills: Floats  # (B, R) the same on a beam's own track, with that beam lifted
+
+
 class Team:
+    def __init__(self, _options: NoOptions) -> None:
+        pass
+
     def choose(self, view: RadarView) -> list[str]:
-        if not view.visible:
-            return []
-        with np.errstate(all="ignore"):  # a neighbour's bad digest may spoil a plan, no more
-            plan = _Plan(view)
-            plan.fill()
-            for _ in range(IMPROVEMENT_ROUNDS):
-                if not plan.improve():
-                    break
-        beams = zip(plan.radars, plan.targets, strict=True)
-        return [view.targets[target] for radar, target in beams if radar == plan.me]
-
-
-class _Plan:
-    """B beams of R radars on T targets, valued in H pictures: the tracks that radars hold."""
-
-    def __init__(self, view: RadarView) -> None:
-        ids = view.sites.ids
-        present = [n for n, radar in enumerate(ids) if n == view.me or radar in view.heard]
-        team = [n for n in present if n == view.me or ids[n] in view.teammates]
-        self.me = team.index(view.me)
-        self.radars: list[int] = []  # (B,)
-        self.targets: list[int] = []  # (B,)
-        self._budget = [view.sites.beams[n] for n in team]
-
-        hears, weights = view.hears.take(present, 0), view.sites.interest.take(present, 0)
-        digests = view.digests()
-        if digests or not hears.all():
-            held = [digests.get(ids[n], view.moments) for n in present]
-            self._forms = gain_forms_from(np.stack(held, axis=1))  # (T, H, ...)
-        else:  # everyone holds the same tracks, so one picture stands for all
-            self._forms = view.forms[:, None]
-            hears, weights = hears[:1], weights.sum(axis=0, keepdims=True)
-        self._hears = hears.take(team, 1).astype(float)  # (H, R)
-        self._hears_each = self._hears.T[:, :, None, None]
-        self._weights = weights.T[:, None, :]  # (T, 1, H)
-        self._barred = np.where(view.sees.take(team, 0).T, 0.0, -np.inf)  # (T, R)
-
-        # Each radar's beam on each target, and an empty one that gives the value without any.
-        self._beams = np.zeros((len(view.targets), 1, len(team) + 1, 4))
-        self._beams[:, 0, :-1] = view.information.take(team, 0).swapaxes(0, 1)
-        self._gains = self._gains_at(slice(None), NO_BEAMS)  # (T, R) of one more beam
-        self._u = np.zeros((len(view.targets), len(hears), 1, 4)) + NO_BEAMS  # planned so far
-
+        group = view.group
+        present = [n for n, radar in enumerate(group.ids) if n == view.me or radar in view.heard]
+        # A neighbour that runs another selector is expected to repeat itself.
+        others = {radar: view.heard[radar] for radar in view.heard if radar not in group.teammates}
+        budgets = np.zeros(len(group.ids), np.intp)
         for n in present:
-            if n not in team:  # it runs another selector, so expect it to repeat itself
-                rows = np.array([view.rows[t] for t in view.heard[ids[n]] if t in view.rows], int)
-                heard = view.information[n, rows, None, None] * hears[:, n, None, None]
-                np.add.at(self._u, rows, heard)
-                self._gains[rows] = self._gains_at(rows, self._u[rows])
+            if group.ids[n] not in others:
+                budgets[n] = group.beams[n]
+        radars, tracks = _plan(*_board(view, present), budgets, view.counts(others))
+        beams = zip(radars.tolist(), tracks.tolist(), strict=True)
+        return [view.targets[track] for radar, track in beams if radar == view.me and track >= 0]
 
-    def fill(self) -> None:
-        """Place the best beam again and again, in layers of at most one more on each target."""
-        left = self._budget
-        while any(left):
-            open_gains = np.where(left, self._gains, -np.inf)
-            layer = len(self.radars)
-            while any(left):
-                target, radar = divmod(int(open_gains.argmax()), len(left))
-                if open_gains[target, radar] == -np.inf:
-                    break
-                self.radars.append(radar)
-                self.targets.append(target)
-                open_gains[target] = -np.inf
-                left[radar] -= 1
-                if not left[radar]:
-                    open_gains[:, radar] = -np.inf
-            if layer == len(self.radars):
-                return  # those with beams left see nothing
-            targets = np.array(self.targets[layer:])
-            u = self._u[targets] + self._heard(np.array(self.radars[layer:]), targets)
-            self._u[targets], self._gains[targets] = u, self._gains_at(targets, u)
 
-    def improve(self) -> bool:
-        """Make the best moves and swaps that touch different targets. Whether to try again."""
-        radars, targets = np.array(self.radars), np.array(self.targets)
-        each = np.arange(len(radars))
-        heard = self._heard(radars, targets)
-        # (B, R): lift the beam; what would one of each radar add in its place?
-        refill = self._gains_at(targets, self._u[targets] - heard)
-        loss = refill[each, radars][:, None]
-        # (B, T + B): move the beam to each target, or swap it with each other beam
-        half_swap = refill[:, radars] - loss
-        benefit = np.concatenate([self._gains.T[radars] - loss, half_swap + half_swap.T], axis=1)
-        where_to = np.concatenate([np.arange(len(self._gains)), targets])
-        benefit[where_to == targets[:, None]] = -np.inf
-        choice = benefit.argmax(axis=1)
-        return self._make_moves(
-            benefit[each, choice].tolist(), choice.tolist(), abs(loss.sum()), heard
-        )
+def _board(view: RadarView, present: list[int]) -> Board:
+    hears, weights, sketches = view.group.hears, view.weights, view.sketches()
+    if len(present) < len(hears):
+        hears, weights = hears[present], weights[present]
+    if sketches or np.count_nonzero(hears) < hears.size:
+        moments = np.array([sketches.get(view.group.ids[n], view.moments) for n in present], float)
+    else:  # everyone holds the same tracks, so one holder stands for all
+        moments, hears, weights = view.moments[None], hears[:1], np.add.reduce(weights)[None]
+    return Board(
+        moments=moments, weights=weights, hears=hears, effects=view.effects, sees=view.sees
+    )
 
-    def _make_moves(
-        self, best: list[float], choice: list[int], worth: float, heard: Floats
-    ) -> bool:
-        before, count = self.targets.copy(), len(self._gains)
-        touched: set[int] = set()
-        gained = 0.0
-        for beam in sorted(range(len(best)), key=best.__getitem__, reverse=True):
-            if not best[beam] > _TIE * worth:
-                break
-            partner = choice[beam] - count
-            here, there = before[beam], before[partner] if partner >= 0 else choice[beam]
-            if touched.isdisjoint((here, there)):
-                touched.update((here, there))
-                gained += best[beam]
-                self.targets[beam] = there
-                if partner >= 0:
-                    self.targets[partner] = here
-        if not gained > SETTLED * worth:
-            return False
-        targets, changed = np.array(self.targets), np.array(sorted(touched))
-        np.subtract.at(self._u, np.array(before), heard)
-        np.add.at(self._u, targets, self._heard(np.array(self.radars), targets))
-        self._gains[changed] = self._gains_at(changed, self._u[changed])
-        return True
 
-    def _heard(self, radars: Ints, targets: Ints) -> Floats:
-        """What these beams add to each picture, (beams, H, 1, 4)."""
-        heard: Floats = self._hears_each[radars] * self._beams[targets, :, radars, None]
-        return heard
+@kernel.entry
+def _plan(
+    moments: Floats3,
+    weights: Floats2,
+    hears: Bools2,
+    effects: Floats3,
+    sees: Bools2,
+    budgets: Ints1,
+    expected: Ints2,
+) -> tuple[Ints, Ints]:
+    """The radar and the track of each beam, on top of the `expected` counts."""
+    board, beams = Board(moments, weights, hears, effects, sees), 0
+    for budget in budgets:
+        beams += budget
+    plan = Plan(
+        radars=np.full(beams, -1),
+        tracks=np.full(beams, -1),
+        counts=expected.copy(),
+        gains=np.empty(expected.shape),
+        refills=np.empty((beams, len(budgets))),
+    )
+    for track in range(len(expected)):
+        _price(board, track, plan.counts[track], plan.gains[track])
+    _fill(board, plan, budgets.copy(), np.empty(len(expected)))
+    for _ in range(IMPROVEMENT_ROUNDS):
+        if not _improve(board, plan):
+            break
+    return plan.radars, plan.tracks
 
-    def _gains_at(self, targets: Ints | slice, u: Floats) -> Floats:
-        """What one more beam of each radar adds to the team's utility, on top of `u`."""
-        value = gain(self._forms[targets], u + self._beams[targets])  # (targets, H, R + 1)
-        added = (value[..., :-1] - value[..., -1:]) * self._hears
-        total: Floats = (self._weights[targets] @ added)[:, 0] + self._barred[targets]
-        return total
+
+@kernel.inner
+def _price(board: Board, track: int, counts: Ints, gains: Floats) -> None:
+    """What one more beam of each radar on this track would add to U, on top of `counts`."""
+    effects = board.effects[track]
+    for radar in range(len(counts)):
+        gains[radar] = 0.0 if board.sees[track, radar] else -math.inf
+    for holder in range(len(board.hears)):
+        terms, hears = track_terms(board.moments[holder, track]), board.hears[holder]
+        planned = together(effects, counts, hears)
+        without, weight = gain(terms, planned), board.weights[holder, track]
+        for radar in range(len(counts)):
+            if hears[radar]:
+                added = gain(terms, with_one_more(planned, effects[radar])) - without
+                gains[radar] += weight * added
+
+
+@kernel.inner
+def _fill(board: Board, plan: Plan, left: Ints, best: Floats) -> None:
+    """Place the best beam, again and again, until radars have none `left` or see nothing.
+
+    `best` is the most that each track was last known to gain. That can only fall as radars run
+    out of beams, so it is checked only when the track comes to the top.
+    """
+    for track in range(len(best)):
+        best[track] = _best_radar(plan.gains[track], left)[1]
+    beam = 0
+    while beam < len(plan.radars):
+        track, top = -1, -math.inf
+        for other in range(len(best)):
+            if best[other] > top:
+                track, top = other, best[other]
+        if track < 0:
+            return
+        radar, best[track] = _best_radar(plan.gains[track], left)
+        if best[track] == top:
+            plan.radars[beam], plan.tracks[beam] = radar, track
+            plan.counts[track, radar] += 1
+            left[radar] -= 1
+            beam += 1
+            _price(board, track, plan.counts[track], plan.gains[track])
+            best[track] = _best_radar(plan.gains[track], left)[1]
+
+
+@kernel.inner
+def _best_radar(gains: Floats, left: Ints) -> tuple[int, float]:
+    radar, best = -1, -math.inf
+    for other in range(len(gains)):
+        if left[other] and gains[other] > best:
+            radar, best = other, gains[other]
+    return radar, best
+
+
+@kernel.inner
+def _improve(board: Board, plan: Plan) -> bool:
+    """Give each beam its best move to another track, or swap with another beam. Worth again?"""
+    radars, tracks, refills = plan.radars, plan.tracks, plan.refills
+    worth = gained = 0.0
+    for beam in range(len(radars)):
+        if tracks[beam] >= 0:
+            _price_without(board, plan, beam)
+            worth += abs(refills[beam, radars[beam]])
+    for beam in range(len(radars)):
+        radar, here = radars[beam], tracks[beam]
+        if here < 0:
+            continue
+        best, there, partner = _TIE * worth, here, -1
+        loss = refills[beam, radar]
+        for track in range(len(plan.gains)):
+            if plan.gains[track, radar] - loss > best and track != here:
+                best, there = plan.gains[track, radar] - loss, track
+        for other in range(len(radars)):
+            if tracks[other] >= 0 and tracks[other] != here:
+                ours = refills[other, radar] - loss
+                theirs = refills[beam, radars[other]] - refills[other, radars[other]]
+                if ours + theirs > best:
+                    best, there, partner = ours + theirs, tracks[other], other
+        if there != here:
+            gained += best
+            _move(board, plan, beam, there)
+            if partner >= 0:
+                _move(board, plan, partner, here)
+    return gained > SETTLED * worth
+
+
+@kernel.inner
+def _move(board: Board, plan: Plan, beam: int, there: int) -> None:
+    radar, here = plan.radars[beam], plan.tracks[beam]
+    plan.tracks[beam] = there
+    plan.counts[here, radar] -= 1
+    plan.counts[there, radar] += 1
+    for track in (here, there):
+        _price(board, track, plan.counts[track], plan.gains[track])
+    for other in range(len(plan.tracks)):
+        if plan.tracks[other] == here or plan.tracks[other] == there:
+            _price_without(board, plan, other)
+
+
+@kernel.inner
+def _price_without(board: Board, plan: Plan, beam: int) -> None:
+    radar, track = plan.radars[beam], plan.tracks[beam]
+    plan.counts[track, radar] -= 1
+    _price(board, track, plan.counts[track], plan.refills[beam])
+    plan.counts[track, radar] += 1

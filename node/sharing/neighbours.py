@@ -1,56 +1,76 @@
-"""What a radar remembers of its neighbours: their last beams, their digests, their silence."""
+"""What a radar remembers of its neighbours: their last beams, their sketches, their silence."""
 
-import zlib
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
-from radarnet.common.arrays import Floats
-from radarnet.common.game.gain import moments
-from radarnet.common.protocol.messages import MAX_PACKED, Batch, Digest
+from radarnet.common.protocol.messages import Batch, Share, Sketch, Summary
 
 SILENT_AFTER_SCANS = 4
+# Tracks that differ by a lost measurement agree again after about this many scans.
+LOSSY_FOR_SCANS = 40
 
 
 @dataclass(slots=True)
-class Neighbour:
+class _Neighbour:
     heard_at: int  # the scan in which anything last arrived from it
-    batch: Batch | None = None  # its newest
-    digest: Digest | None = None
-    digest_scan: int = 0
+    batch_scan: int = 0  # of its newest batch
+    beams: tuple[str, ...] = ()  # the tracks that it looked at then
+    sketch: Sketch | None = None
+    sketch_scan: int = 0
     is_slow: bool = False  # its last share came late
 
-    def is_silent(self, scan: int) -> bool:
-        return scan - self.heard_at > SILENT_AFTER_SCANS
+
+class Neighbours:
+    def __init__(self, names: Iterable[str], first_scan: int) -> None:
+        self._known = {name: _Neighbour(heard_at=first_scan - 1) for name in names}
+        # When this radar, and when it or any neighbour, last went without a batch. One that
+        # joins late has missed everything so far.
+        self.own_miss = self._any_miss = first_scan - 1
+
+    def __len__(self) -> int:
+        return len(self._known)
 
     def note_batch(self, batch: Batch) -> None:
-        if self.batch is None or batch.scan > self.batch.scan:
-            self.batch = batch
+        origin = self._known.get(batch.radar)
+        if origin and batch.scan > origin.batch_scan:
+            origin.batch_scan = batch.scan
+            origin.beams = tuple([look.track for look in batch.looks])
 
-    def note_digest(self, digest: Digest, scan: int) -> None:
-        if scan > self.digest_scan:
-            self.digest, self.digest_scan = digest, scan
+    def note_share(self, share: Share, now: int, is_late: bool) -> None:
+        sender = self._known[share.radar]
+        sender.heard_at, sender.is_slow = now, is_late
+        self._any_miss = max(self._any_miss, share.last_miss)
 
-    def beams(self) -> tuple[str, ...]:
-        return tuple(echo.target for echo in self.batch.echoes) if self.batch else ()
+    def note_summary(self, summary: Summary, scan: int, now: int) -> None:
+        sender = self._known[summary.radar]
+        sender.heard_at = now
+        if summary.sketch and scan > sender.sketch_scan:
+            sender.sketch, sender.sketch_scan = summary.sketch, scan
 
-    def moments(self, scan: int, count: int, crc: int) -> Floats | None:
-        """From its digest of `scan`, if that came and is of the same targets as ours."""
-        digest = self.digest
-        if digest and (self.digest_scan, len(digest.moments), digest.targets_crc) == (
-            scan,
-            count,
-            crc,
-        ):
-            return digest.moments
-        return None
+    def note_misses(self, scan: int, loners: Collection[str]) -> None:
+        """At the time of fusing. Nothing is expected from the `loners`."""
+        for name, neighbour in self._known.items():
+            if neighbour.batch_scan != scan and name not in loners:
+                self.own_miss = self._any_miss = scan
 
+    def are_lossy(self, scan: int) -> bool:
+        """Whether this radar or a neighbour has lately gone without a batch."""
+        return self._any_miss > max(0, scan - LOSSY_FOR_SCANS)
 
-def targets_crc(targets: tuple[str, ...]) -> int:
-    return zlib.crc32("\n".join(targets).encode())
+    def slow(self) -> tuple[str, ...]:
+        return tuple([name for name, neighbour in self._known.items() if neighbour.is_slow])
 
+    def beams(self, scan: int, loners: Collection[str]) -> dict[str, tuple[str, ...]]:
+        """The newest of each neighbour that is not silent."""
+        return {
+            name: neighbour.beams
+            for name, neighbour in self._known.items()
+            if scan - neighbour.heard_at <= SILENT_AFTER_SCANS and name not in loners
+        }
 
-def make_digest(targets: tuple[str, ...], predicted: Floats) -> Digest:
-    """Single precision is plenty for planning, and a digest never enters a filter."""
-    small = moments(predicted).clip(-MAX_PACKED / 2, MAX_PACKED / 2).astype(np.float32)
-    return Digest(targets_crc(targets), small)  # type: ignore[arg-type]
+    def sketches(self, scan: int) -> dict[str, Sketch]:
+        return {
+            name: neighbour.sketch
+            for name, neighbour in self._known.items()
+            if neighbour.sketch and neighbour.sketch_scan == scan
+        }

@@ -8,14 +8,14 @@ Sending again cures loss but worsens a queue. So a neighbour that gets our messa
 sent all that it has not confirmed, and any other only what is known to be lost, one at a time.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from radarnet.common.protocol.messages import Batch, Summary
 from radarnet.common.scenario.model import Scenario
 
-MAX_ECHOES_PER_MESSAGE = 2048
+ROOM = 2048  # looks or detections in a message; the batch that fills it may go over
 MAX_REPEATS_PER_ORIGIN = 6  # in one message
 PROMPT_FOR_SCANS = 8  # after a summary that says so
 
@@ -85,9 +85,11 @@ class Outbox:
 
     def to_send(self, own: Batch) -> tuple[Batch, ...]:
         """Newest first, since a full message leaves out the rest until there is room."""
-        batches, room = [own], MAX_ECHOES_PER_MESSAGE
+        if not self._owed:
+            return (own,)
+        batches, room = [own], ROOM
         prompt = {name for name, until in self._prompt_until.items() if until >= self._scan}
-        repeats: Counter[str] = Counter()
+        repeats: defaultdict[str, int] = defaultdict(int)
         for key in sorted(self._owed, reverse=True):
             owed, origin = self._owed[key], key[1]
             if owed.sent_at:
@@ -95,9 +97,9 @@ class Outbox:
                 if repeats[origin] >= most:
                     continue
                 repeats[origin] += 1
-            room -= max(1, len(owed.batch.echoes))
-            if room < 0:
+            if room <= 0:
                 break
+            room -= sum(len(look.detections) or 1 for look in owed.batch.looks) or 1
             owed.sent_at, owed.is_lost = self._scan, False
             if owed.batch is not own:
                 batches.append(owed.batch)

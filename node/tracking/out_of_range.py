@@ -23,12 +23,12 @@ class OutOfRange:
         self._rests: dict[tuple[str, str], tuple[int, int]] = {}  # the miss's scan, and the length
 
     def note(self, batch: Batch) -> None:
-        for target, range_m, _ in batch.echoes if batch.radar in self._radars else ():
-            scan, length = self._rests.pop((batch.radar, target), (0, 0))
-            if range_m is None:
+        for look in batch.looks if batch.radar in self._radars else ():
+            scan, length = self._rests.pop((batch.radar, look.track), (0, 0))
+            if not look.detections:
                 if batch.scan > scan:
                     scan, length = batch.scan, min(max(1, 2 * length), LONGEST_REST_SCANS)
-                self._rests[batch.radar, target] = scan, length
+                self._rests[batch.radar, look.track] = scan, length
 
     def resting(
         self, tick: Tick, rows: Mapping[str, int], x: Floats, P: Floats
@@ -50,6 +50,6 @@ class OutOfRange:
 
     def _is_at_edge(self, name: str, x: Floats, P: Floats) -> bool:
         radar = self._radars[name]
-        assert radar.position and radar.max_range
-        furthest = np.hypot(*(x[:2] - radar.position)) + EDGE_SIGMAS * np.sqrt(P[0, 0] + P[1, 1])
+        assert radar.max_range
+        furthest = np.hypot(*(x[:2] - radar.site)) + EDGE_SIGMAS * np.sqrt(P[0, 0] + P[1, 1])
         return bool(furthest > radar.max_range)

@@ -9,26 +9,27 @@ from typing import Annotated
 import typer
 
 from radarnet.cli.output import JsonFlag, ScenarioArgument, print_json, print_table, progress_bar
+from radarnet.common import kernel
 from radarnet.common.errors import InputError, suggest
 
 
 def check(scenario: ScenarioArgument, json: JsonFlag = False) -> None:
     """Validate a scenario, with its trajectory file and selectors, and say what it holds."""
+    kernel.interpret()
     from radarnet.catalogue import load_scenario
-    from radarnet.common.scenario.expand import neighbours
+    from radarnet.checking import rehearse
+    from radarnet.common.scenario.expand import expand, neighbours
     from radarnet.monitor.scoring.result import selector_label
-    from radarnet.simulator import Simulator
 
     with progress_bar("Reading") as progress, redirect_stdout(sys.stderr):
-        simulator = Simulator(load_scenario(scenario), progress=progress)
-        simulator.step()  # shows a selector that does not load, or is past its limit
-    found = simulator.scenario
+        found = expand(load_scenario(scenario))
+        world = rehearse(found, progress)
     summary = {
         "name": found.name,
         "radars": len(found.radars),
         "beams": sum(radar.beams for radar in found.radars),
         "links": sum(map(len, neighbours(found).values())) // 2,
-        "targets": len(simulator.world.ids),
+        "targets": len(world.ids),
         "selector": selector_label(found),
         "sharing": found.sharing,
         "faults": len(found.faults),
@@ -36,10 +37,10 @@ def check(scenario: ScenarioArgument, json: JsonFlag = False) -> None:
         "scan_period": found.scan_period,
     }
     if json:
-        print_json({"valid": True, **summary, "notes": simulator.world.notes})
+        print_json({"valid": True, **summary, "notes": world.notes})
         return
     print_table(("", ""), summary.items(), f"{scenario} is valid")
-    for note in simulator.world.notes:
+    for note in world.notes:
         print(note)
 
 

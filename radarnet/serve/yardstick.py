@@ -38,7 +38,10 @@ def follow(scenario: Scenario) -> None:
         while truth.scan < request["scan"]:
             score = simulator.step()
             if score.scan >= first_told:
-                print(json.dumps({"scan": score.scan, "costs": score.cost.tolist()}), flush=True)
+                print(
+                    json.dumps({"scan": score.scan, "costs": [own.cost for own in score.sums]}),
+                    flush=True,
+                )
 
 
 def main() -> None:

@@ -69,7 +69,7 @@ def test_a_recording_survives_its_writer_and_the_network_a_full_disk(tmp_path, c
         network.wait_scans(4)  # one second
         monitor.kill()
         with closing(Playback(first)) as playback:
-            assert seen <= playback.last == list(playback.frames())[-1].scan
+            assert seen <= playback.last == list(playback.snapshots())[-1].scan
 
         def gone():
             try:
@@ -86,7 +86,7 @@ def test_a_recording_survives_its_writer_and_the_network_a_full_disk(tmp_path, c
     assert "run-2.db stopped after scan" in error and "disk full" in error
     assert error in capfd.readouterr().err
     with closing(Playback(second)) as playback:
-        assert list(playback.frames())
+        assert list(playback.snapshots())
 
 
 def test_a_lockstep_run_records_what_the_in_process_run_does(recorded, tmp_path):

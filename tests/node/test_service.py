@@ -8,11 +8,11 @@ from contextlib import ExitStack
 
 import psutil
 import pytest
-from scenes import radar, scene
+from scenes import aim, radar, scene
 from support import wait_for
 
 from radarnet.common.protocol import wire
-from radarnet.common.protocol.messages import Aim, Batch, Echo, Idle, Report, Share
+from radarnet.common.protocol.messages import Aim, Batch, Detection, Idle, Look, Report, Share
 from radarnet.common.scenario.files import as_yaml
 from radarnet.common.transport.addresses import address_of
 from radarnet.common.transport.loop import SocketLoop
@@ -64,7 +64,7 @@ class Bench:
         """A lockstep scan in which r2 sends `junk` before its share. Gives that link's count."""
         tick = self.truth.advance(self.truth.scan + 1).tick._replace(live=("r1", "r2"))
         self.router.send(self.route, wire.encode(tick))
-        share = Share("r2", (self.truth.measure(Aim("r2", tick.scan, ("t1",))),), 0)
+        share = Share("r2", (self.truth.measure(aim("r2", tick.scan, ["t1"])),), 0)
         for frame in (*junk, wire.encode(share, 2 * tick.scan, tick.scan)):
             self.neighbour.publish(TO_NEIGHBOURS, frame)
         self.neighbour.publish(
@@ -85,12 +85,13 @@ def bench(tmp_path):
 def test_bad_frames_are_counted_and_the_link_goes_on(bench):
     bench.scan()
     newer = b"\x09" + wire.encode(Share("r2", (), 0), 4)[1:-4]
+    not_finite = Look("t1", detections=(Detection(float("nan"), 0.0, 15.0, 0.002),))
     count = bench.scan(
         b"\xc1junk",
         bytes(wire.MAX_FRAME_BYTES + 1),
         newer + zlib.crc32(newer).to_bytes(4, "little"),
         wire.encode(Share("r2", (), 0), 2_000_000),
-        wire.encode(Share("r2", (Batch("r2", 2, (Echo("t1", float("nan"), 0.0),)),), 0), 4),
+        wire.encode(Share("r2", (Batch("r2", 2, (not_finite,)),), 0), 4),
         wire.encode(Share("r2", (Batch("r2", 999, ()),), 0), 4, 1),
     )
     assert (count.invalid, count.delivered) == (6, 2)
@@ -106,8 +107,22 @@ def test_junk_from_the_truth_server_does_not_stop_the_radar(bench):
     assert bench.scan().delivered == 1
 
 
+def test_a_radar_says_once_that_a_peer_runs_another_release(tmp_path, capfd):
+    older = b"\x01" + IDLE[1:-4]
+    with ExitStack() as stack:
+        bench = Bench(stack, tmp_path)
+        for _ in range(3):
+            bench.router.send(bench.route, older + zlib.crc32(older).to_bytes(4, "little"))
+        bench.scan()
+    [line] = capfd.readouterr().err.splitlines()
+    assert "truth at 127.0.0.1" in line
+    assert f"speaks protocol version 1, and this service version {wire.VERSION}" in line
+
+
 def test_a_radar_loads_only_what_it_needs(bench):
     bench.scan()
     loaded = " ".join(part.path for part in psutil.Process(bench.process.pid).memory_maps())
     assert "numpy" in loaded
-    assert not [name for name in ("/scipy/", "pyproj", "matplotlib", "sqlite") if name in loaded]
+    assert not [
+        name for name in ("/scipy/optimize", "pyproj", "matplotlib", "sqlite") if name in loaded
+    ]

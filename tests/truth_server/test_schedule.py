@@ -12,7 +12,7 @@ LOSS = Loss(kind="loss", rate=0.5)
 
 @pytest.fixture
 def schedule():
-    return Schedule(expand(scene(radars=[radar("r1", beams=6), radar("r2")])), {"t1"})
+    return Schedule(expand(scene(radars=[radar("r1", beams=6), radar("r2")])), {"t1"}, 1)
 
 
 def test_a_live_fault_is_kept_with_the_scans_that_it_was_in_force(schedule):

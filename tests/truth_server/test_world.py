@@ -2,9 +2,8 @@ import math
 
 import numpy as np
 import pytest
-from scenes import radar, scene, scores, target
+from scenes import aim, radar, scene, scores, states_of, target
 
-from radarnet.common.protocol.messages import Aim
 from radarnet.truth_server.core import TruthCore
 from radarnet.truth_server.world import World
 
@@ -17,28 +16,28 @@ def truth_at_first_scan(scenario):
 
 def test_the_budget_is_enforced_also_over_several_requests():
     truth = truth_at_first_scan(scene(radars=[radar(beams=2)], targets=[target("a"), target("b")]))
-    first = truth.measure(Aim("r1", 1, ("a", "a", "b")))
-    assert [echo.target for echo in first.echoes] == ["a", "a"]
-    assert first.echoes[0] != first.echoes[1]
-    assert truth.measure(Aim("r1", 1, ("b", "b"))) == first
+    first = truth.measure(aim("r1", 1, ("a", "a", "b")))
+    assert [look.track for look in first.looks] == ["a", "a"]
+    assert first.looks[0] != first.looks[1]
+    assert truth.measure(aim("r1", 1, ("b", "b"))) == first
 
 
 def test_a_beam_finds_nothing_out_of_sight_or_range():
     targets = [target("near"), target("hidden"), target("far", (50_000, 0))]
     watcher = radar(beams=4, sees=["near", "far"], max_range=10_000)
     truth = truth_at_first_scan(scene(radars=[watcher], targets=targets))
-    echoes = truth.measure(Aim("r1", 1, ("near", "hidden", "far", "nobody"))).echoes
-    assert [echo.range_m is not None for echo in echoes] == [True, False, False, False]
+    looks = truth.measure(aim("r1", 1, ("near", "hidden", "far", "nobody"))).looks
+    assert [bool(look.detections) for look in looks] == [True, False, False, False]
 
 
 def test_misses_come_at_the_asked_rate_and_count_as_beams():
     scenario = scene(detection_probability="70%", radars=[radar(beams=50)])
-    truth, echoes = TruthCore(scenario, World(scenario)), []
+    truth, looks = TruthCore(scenario, World(scenario)), []
     for scan in range(1, 101):
         truth.advance(scan)
-        echoes += truth.measure(Aim("r1", scan, ("t1",) * 50)).echoes
-    assert len(echoes) == 5000
-    assert np.mean([echo.range_m is not None for echo in echoes]) == pytest.approx(0.7, abs=0.02)
+        looks += truth.measure(aim("r1", scan, ("t1",) * 50)).looks
+    assert len(looks) == 5000
+    assert np.mean([bool(look.detections) for look in looks]) == pytest.approx(0.7, abs=0.02)
 
 
 def test_another_target_leaves_the_others_noise_as_it_was():
@@ -46,7 +45,7 @@ def test_another_target_leaves_the_others_noise_as_it_was():
     alone = scores(scene(radars=watcher))[-1]
     joined = scores(scene(radars=watcher, targets=[target("t0"), target("t1")]))[-1]
     np.testing.assert_allclose(joined.truth.states[1], alone.truth.states[0], rtol=1e-12)
-    np.testing.assert_allclose(joined.states[0, 1], alone.states[0, 0], rtol=1e-9)
+    np.testing.assert_allclose(states_of(joined)[0, 1], states_of(alone)[0, 0], rtol=1e-9)
 
 
 def test_a_target_appears_leaves_and_flies_again():

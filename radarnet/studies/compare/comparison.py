@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from radarnet.catalogue import ScenarioSource, load_scenario
+from radarnet.common.scenario.selector import BUILT_IN
 from radarnet.studies.compare import recovery
 from radarnet.studies.compare.results import Comparison, summarise
 from radarnet.studies.compare.variants import Selectors, Sweep, Variant, variants_of
@@ -67,6 +68,8 @@ def _baselines(grid: list[list[Variant]]) -> tuple[str, list[int]]:
     if len(labels) == 1:
         point = point_text(grid[0][0].values)
         return f"{labels[0]} with {point}" if point else labels[0], [0] * len(grid)
-    column = labels.index("optimal") if "optimal" in labels else 0
+    # The exact optimum, if it is there: a centre with no option that makes it approximate.
+    exact = [name for name, kind in BUILT_IN.items() if kind.needs_centre]
+    column = next((n for n, label in enumerate(labels) if label in exact), 0)
     words = labels[column] + (" at the same swept values" if len(grid) > 1 else "")
     return words, [row * len(labels) + column for row in range(len(grid)) for _ in labels]

@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 
 from radarnet.catalogue import ScenarioSource
+from radarnet.common import kernel
 from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError, RadarnetError
 from radarnet.common.game.sites import Sites
 from radarnet.common.game.utility import Game
-from radarnet.common.scenario.expand import expand, neighbours
+from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.faults import crashed_radars
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.result import effective_warmup
+from radarnet.node.selectors.optimal import game_of
 from radarnet.node.selectors.view import RadarView
 from radarnet.runs import prepare
-from radarnet.simulator import Simulator, game_of
+from radarnet.simulator import Simulator
 from radarnet.studies.equilibria import learning
 from radarnet.studies.equilibria.assumptions import Assumptions, assumptions_of
 from radarnet.studies.equilibria.learning import Regret
@@ -143,9 +145,8 @@ def _game_at(scenario: Scenario, scan: int) -> tuple[Game, dict[str, RadarView]]
     _check_by_truth(scenario, scan)
     simulator = Simulator(scenario)
     for _ in range(scan):
-        tick = simulator.step().truth.tick
-    views = simulator.views
-    return game_of(scenario, neighbours(scenario), tick, views), views
+        simulator.step()
+    return game_of(simulator.views), simulator.views
 
 
 def _check_by_truth(scenario: Scenario, scan: int) -> None:
@@ -156,6 +157,7 @@ def _check_by_truth(scenario: Scenario, scan: int) -> None:
     if not radars or not moment.targets:
         cause = "there are no targets" if radars else "every radar is down"
         raise InputError(f"{scenario.name} has no game in scan {scan}: {cause}. Try another --scan")
+    kernel.load()
     sites = Sites(scenario, radars, moment.targets)
-    distance = np.linalg.norm(moment.states[:, :2] - sites.position[:, None], axis=2)
-    check_size(sites.beams, sites.sees & (distance <= sites.max_range))
+    _, sees = sites.beams_on(moment.states, np.zeros((len(moment.targets), 4, 4)))
+    check_size(tuple(radar.beams for radar in radars), sees.T)

@@ -38,7 +38,7 @@ def play(
     for number in range(1, rounds + 1):
         last, beams = beams, {}
         for (radar, still), selector in zip(views.items(), selectors, strict=True):
-            heard = {other: last[other] for other in still.sites.ids if other in last}
+            heard = {other: last[other] for other in still.group.ids if other in last}
             view = replace(still, scan=number, previous=heard.pop(radar, ()), heard=heard)
             beams[radar] = tuple(selector.choose(view))
         yield np.array(

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from radarnet.common.game.sites import sigma_range
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.overrides import with_values
 
@@ -56,7 +55,8 @@ def with_noise_spread(scenario: Scenario, spread: float) -> Scenario:
     least, scale = min(_sigmas(scenario)), (spread - 1) / (noise_spread(scenario) - 1)
     factors = {
         f"radars.{n}.range_factor": {
-            target.id: (least + scale * (sigma_range(radar, target.id) - least)) / radar.sigma_range
+            target.id: (least + scale * (radar.sigma_range_of(target.id) - least))
+            / radar.sigma_range
             for target in scenario.targets
         }
         for n, radar in enumerate(scenario.radars)
@@ -65,4 +65,4 @@ def with_noise_spread(scenario: Scenario, spread: float) -> Scenario:
 
 
 def _sigmas(scenario: Scenario) -> list[float]:
-    return [sigma_range(radar, t.id) for radar in scenario.radars for t in scenario.targets]
+    return [radar.sigma_range_of(t.id) for radar in scenario.radars for t in scenario.targets]

@@ -9,11 +9,12 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
+from radarnet.common import kernel
 from radarnet.common.errors import InputError, TooLargeError
 from radarnet.common.scenario.model import Scenario
 from radarnet.runs import Progress
 from radarnet.studies.workers.pool import Pool, Task, local_pool
-from radarnet.studies.workers.trials import Trial, rehearse, run_trial
+from radarnet.studies.workers.trials import Trial, run_trial, try_out
 
 MAX_RUNS = 1_000_000
 MAX_SCANS = 200_000_000  # each keeps its cost, in 8 bytes
@@ -46,8 +47,8 @@ def run_all(
     )
     trials: dict[int, Trial] = {}
     with _open_pool(scenarios, workers, scheduler) as pool:
-        rehearsed = dict(_results(pool, rehearse, distinct.values()))
-        for note in dict.fromkeys(note for n in sorted(rehearsed) for note in rehearsed[n]):
+        tried = dict(_results(pool, try_out, distinct.values()))
+        for note in dict.fromkeys(note for n in sorted(tried) for note in tried[n]):
             log.info("%s", note)
         for index, trial in _results(pool, run_trial, seeded):
             trials[index] = trial
@@ -63,6 +64,7 @@ def _open_pool(
     if workers is not None:
         require_count("workers", workers)
     if scheduler is None:
+        kernel.load()  # or each worker would compile it
         return local_pool(workers)
     if workers is not None:
         raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")

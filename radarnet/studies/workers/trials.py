@@ -1,15 +1,16 @@
-"""What a worker does with a scenario: rehearse it, or run it."""
+"""What a worker does with a scenario: try it out, or run it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from radarnet.checking import rehearse
 from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError, TooLargeError
 from radarnet.common.game import optimum
+from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.model import Scenario
 from radarnet.runs import run_in_process
-from radarnet.simulator import Simulator
 
 
 class Trial(NamedTuple):
@@ -33,16 +34,15 @@ def run_trial(scenario: Scenario) -> Trial:
     return Trial(run.seed, *figures, run.digest, np.array(run.cost))
 
 
-def rehearse(scenario: Scenario) -> tuple[str, ...]:
+def try_out(scenario: Scenario) -> tuple[str, ...]:
     """Raise now what would end a study midway. Gives the notes on its trajectory file."""
-    simulator = Simulator(scenario)
-    simulator.step()
-    world, radars = simulator.world, simulator.scenario.radars
-    if simulator.scenario.selector_of(radars[0]).name == "optimal":
-        beams = [radar.beams for radar in radars]
+    scenario = expand(scenario)
+    world = rehearse(scenario)
+    if scenario.selector_of(scenario.radars[0]).kind.needs_centre:
+        beams = [radar.beams for radar in scenario.radars]
         try:
-            optimum.check_size(beams, len(world.ids))
-        except TooLargeError:  # but the targets may never be there all at once
+            optimum.check_size(beams, world.most_at_once)
+        except TooLargeError:  # but that count may be a little high
             for scan in range(2, scenario.scans + 1):
                 optimum.check_size(beams, len(world.advance_to(scan).targets))
     return world.notes

@@ -5,13 +5,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scenes import radar, scene, target
+from scenes import fused, radar, scene, target, views_on
 
 from radarnet.common.errors import TooLargeError
 from radarnet.common.game import optimum
-from radarnet.common.game.sites import Sites
-from radarnet.common.game.utility import Game
-from radarnet.common.tracking import ekf
+from radarnet.node.selectors.optimal import game_of
 
 
 def random_game(seed, beams, targets, **sensor):
@@ -21,25 +19,21 @@ def random_game(seed, beams, targets, **sensor):
         radar(f"r{n}", rng.uniform(-9e3, 9e3, 2).tolist(), m, **sensor) for n, m in enumerate(beams)
     ]
     scenario = scene(radars=radars, targets=[target(name) for name in names])
-    sites = Sites(scenario, scenario.radars, names)
     x = rng.uniform(-9e3, 9e3, (targets, 4))
     root = rng.normal(0, 15, (targets, 4, 4))
     P = root @ root.mT
-    return Game.of(sites, dict.fromkeys(sites.ids, sites.ids), x, P), sites, x, P
-
-
-def trace_after(x, P, site, sigma):
-    offset = x[0, :2] - site
-    z = np.array([[np.hypot(*offset), np.arctan2(offset[1], offset[0])]])
-    return ekf.update(x, P, site[None], z, np.array([sigma]))[1]
+    return game_of(views_on(scenario, names, x, P)), scenario.radars, x[0], P[0]
 
 
 def test_the_closed_form_gain_is_the_filters_fall_in_trace():
-    game, sites, x, P = random_game(1, [2, 1], 1)
+    game, radars, x, P = random_game(1, [2, 1], 1)
     after = P
     for n in (0, 0, 1):
-        after = trace_after(x, after, sites.position[n], [15, 0.002])
-    assert game.utilities(np.array([[2], [1]])) == pytest.approx([np.trace(P[0] - after[0])] * 2)
+        dx, dy = x[:2] - radars[n].site
+        _, after = fused(
+            x, after, radars[n].site, np.hypot(dx, dy), np.arctan2(dy, dx), (15, 0.002)
+        )
+    assert game.utilities(np.array([[2], [1]])) == pytest.approx([np.trace(P - after)] * 2)
 
 
 def test_a_beam_that_may_miss_gains_its_expected_share():

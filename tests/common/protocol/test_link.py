@@ -10,7 +10,7 @@ PERIOD_S = 0.25
 
 
 def frame(scan, sender="a"):
-    return wire.encode(Share(sender, (), 0), 2 * scan, scan)
+    return wire.Frame(wire.encode(Share(sender, (), 0), 2 * scan, scan))
 
 
 def carry(faults, scans=8000, seed=1):
@@ -64,7 +64,7 @@ def test_every_corrupted_message_is_kept_out():
 
 
 def test_bandwidth_caps_the_bytes_and_its_queue_the_delay():
-    size = len(frame(1))
+    size = len(frame(1).data)
     arrivals, _ = carry([{"kind": "bandwidth", "bytes_per_second": size, "queue": 3}], scans=400)
     assert len(arrivals) == pytest.approx(400 * PERIOD_S, abs=1)
     assert max(now - sent for sent, now in arrivals) * PERIOD_S == 3
@@ -102,8 +102,8 @@ def test_an_endless_delay_holds_a_bounded_number():
 
 def test_bad_frames_are_counted_and_the_link_goes_on():
     link, taken = Link(1, "a", "b", PERIOD_S), []
-    oversized = bytes(wire.MAX_FRAME_BYTES + 1)
-    for arriving in (b"", b"junk" * 9, oversized, frame(10**6), frame(1, sender="c"), frame(2)):
+    junk = map(wire.Frame, (b"", b"junk" * 9, bytes(wire.MAX_FRAME_BYTES + 1)))
+    for arriving in (*junk, frame(10**6), frame(1, sender="c"), frame(2)):
         link.accept(arriving, 4)
     link.deliver(4, (), lambda _, scan: taken.append(scan))
     assert (taken, link.count().invalid) == ([2], 5)
@@ -119,6 +119,6 @@ def test_a_gap_in_the_numbers_counts_as_lost_and_a_repeat_not_at_all():
 
 def test_a_radar_that_joins_mid_scan_remembers_how_far_its_neighbour_is():
     link = Link(1, "a", "b", PERIOD_S)
-    link.accept(wire.encode(Idle(), 41), None)
+    link.accept(wire.Frame(wire.encode(Idle(), 41)), None)
     link.restart_clock(40)
     assert link.newest_slot == 41

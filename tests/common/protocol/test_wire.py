@@ -15,8 +15,9 @@ from radarnet.common.protocol import wire
 FUZZ = settings(max_examples=250, deadline=None, derandomize=True)
 
 SCORE = scores("three-radars", scans=12, values={"faults": EVERY_FAULT})[-1]
-BATCH = m.Batch("r1", 3, (m.Echo("t1", 5000.0, 0.5), m.Echo("t2", None, None)))
-SUMMARY = m.Summary("r1", 1, {"r2": b"\x07"}, m.Digest(9, np.ones((5, 2, 3), np.float32)))
+FOUND = m.Detection(5000.0, 0.5, 15.0, 0.002)
+BATCH = m.Batch("r1", 3, (m.Look("t1", detections=(FOUND,)), m.Look("t2")))
+SUMMARY = m.Summary("r1", 1, {"r2": b"\x07"}, m.Sketch(9, np.ones((5, 6), np.float32)))
 SAMPLES = [SCORE.truth, SCORE.truth.tick, SCORE.reports["r1"], m.Share("r1", (BATCH,), 0), SUMMARY]
 
 anything = st.recursive(
@@ -59,17 +60,17 @@ def test_any_flipped_byte_is_caught():
 def test_numbers_that_are_not_finite_are_refused_also_inside_arrays(bad):
     report = SCORE.reports["r1"]
     for message in (
-        BATCH._replace(echoes=(m.Echo("t1", float(bad), 0.0),)),
-        report._replace(states=np.full_like(report.states, bad)),
-        SUMMARY._replace(digest=m.Digest(9, np.full((1, 2, 3), bad, np.float32))),
+        BATCH._replace(looks=(m.Look("t1", detections=(FOUND._replace(range_m=float(bad)),)),)),
+        report._replace(tracks=report.tracks._replace(states=report.tracks.states * bad)),
+        SUMMARY._replace(sketch=m.Sketch(9, np.full((1, 6), bad, np.float32))),
     ):
         with pytest.raises(wire.MessageError):
             wire.decode(wire.encode(message))
 
 
 def test_another_version_is_named():
-    with pytest.raises(wire.MessageError, match="version 2"):
-        wire.decode(sealed(b"\x02" + wire.encode(BATCH)[1:-4]))
+    with pytest.raises(wire.MessageError, match="version 1"):
+        wire.decode(sealed(b"\x01" + wire.encode(BATCH)[1:-4]))
 
 
 def test_an_oversized_message_is_not_sent():

@@ -2,32 +2,30 @@ import json
 
 import numpy as np
 import pytest
-from scenes import mean_of, scene, target
+from scenes import fused, mean_of, scene, target
 from support import REFERENCE
 
-from radarnet.common.tracking import ekf
+from radarnet.common.tracking.ekf import MEASUREMENT
+from radarnet.common.tracking.filter import Filter, estimates
 
+KEYS = ("range", "azimuth", "sigma_range", "sigma_azimuth")
 CASES = json.loads((REFERENCE / "ekf_vectors.json").read_text())["cases"]
 
 
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 def test_matches_the_reference_filters(case):
-    motion = ekf.Motion.over(case["dt"], case["q"])
-    x, P = np.array([case["initial_state"]]), np.array([case["initial_covariance"]])
+    plain = Filter(scene(scan_period=case["dt"], process_noise=case["q"]))
+    states = plain.start(np.array([case["initial_state"]]), np.array(case["initial_covariance"]))
     for scan in case["scans"]:
-        x, P = motion.predict(x, P)
-        for seen in scan["measurements"]:
-            site = np.array([case["radars"][seen["radar"]]])
-            z = np.array([[seen["range"], seen["azimuth"]]])
-            sigma = np.array([[seen["sigma_range"], seen["sigma_azimuth"]]])
-            x, P = ekf.update(x, P, site, z, sigma)
-        np.testing.assert_allclose(x[0], scan["expected_state"], rtol=0, atol=1e-6)
-        np.testing.assert_allclose(P[0], scan["expected_covariance"], rtol=0, atol=1e-6)
+        z = [(0, *case["radars"][m["radar"]], *map(m.get, KEYS)) for m in scan["measurements"]]
+        states = plain.update(plain.predict(states), np.array(z, MEASUREMENT))
+        [x], [P] = estimates(states)
+        np.testing.assert_allclose(x, scan["expected_state"], rtol=0, atol=1e-6)
+        np.testing.assert_allclose(P, scan["expected_covariance"], rtol=0, atol=1e-6)
 
 
 def test_a_track_exactly_on_the_radar_stays_positive_definite():
-    zero = np.zeros((1, 2))
-    x, P = ekf.update(np.zeros((1, 4)), np.eye(4)[None] * 1e4, zero, zero, np.array([[15, 0.002]]))
+    x, P = fused(np.zeros(4), np.eye(4) * 1e4, (0, 0), 0, 0, (15, 0.002))
     assert np.isfinite(x).all()
     assert np.linalg.eigvalsh(P).min() > 0
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scenes import covariances_of, states_of
 from support import radarnet, radarnet_json
 
 from radarnet.common.errors import InputError
@@ -52,10 +53,10 @@ def test_a_recording_gives_back_every_number_exactly(tmp_path):
     with closing(Playback(path)) as playback:
         for score, snapshot in zip(scores, playback.snapshots(), strict=True):
             assert snapshot.targets == score.truth.tick.targets
-            assert snapshot.overall.cost == score.cost.sum()
+            assert snapshot.overall.cost == score.total.cost
             assert np.array_equal(snapshot.truth, score.truth.states)
-            assert np.array_equal(snapshot.states, score.states)
-            assert np.array_equal(np.triu(snapshot.covariances), np.triu(score.covariances))
+            assert np.array_equal(states_of(snapshot), states_of(score))
+            assert np.array_equal(np.triu(covariances_of(snapshot)), np.triu(covariances_of(score)))
     assert list(tmp_path.iterdir()) == [path]
 
 
@@ -153,10 +154,10 @@ def test_exported_measurements_are_those_that_the_radars_got(tmp_path, monkeypat
     assert [
         tuple(map(row.get, columns)) for row in table(tmp_path / "run-csv", "measurements")
     ] == [
-        tuple(map(str, (batch.scan, batch.radar, *echo)))
+        tuple(map(str, (batch.scan, batch.radar, look.track, *found[:2])))
         for batch in got
-        for echo in batch.echoes
-        if echo.range_m is not None
+        for look in batch.looks
+        for found in look.detections
     ]
 
 

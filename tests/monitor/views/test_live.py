@@ -66,7 +66,8 @@ def test_a_late_yardstick_is_sent_again_from_its_scan(first):
 def test_figures_that_are_not_finite_go_out_as_null(first):
     scenario, score = first
     live = Live(scenario, lockstep=False)
-    live.add(at(score, 1, cost=np.full(3, np.inf), nees_sum=np.full(3, np.nan)))
+    endless = score.total._replace(cost=np.inf, nees_sum=np.nan)
+    live.add(at(score, 1, sums=[endless] * 3, total=endless))
     for answer in (live.state(None, "t1", None), live.series(None)):
         json.loads(answer.model_dump_json(), parse_constant=pytest.fail)
 

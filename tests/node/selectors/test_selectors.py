@@ -158,7 +158,7 @@ def test_a_change_switches_selector_and_interests_at_its_scan():
     all_scans = scores(scene(targets=[target("t1"), target("t2")], changes=[change]))
     assert [all_scans[n].reports["r1"].selector for n in (8, 9)] == ["team", "lc-brd"]
     assert {beams_of(score)["r1"] for score in all_scans[9:]} == {("t2",)}
-    assert all_scans[-1].cost[0] == pytest.approx(np.trace(all_scans[-1].covariances[0, 1]))
+    assert all_scans[-1].total.cost == pytest.approx(all_scans[-1].tracks[0].covariances[1].trace())
 
 
 @pytest.mark.parametrize("selector", ["team", "optimal"])

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from scenes import DISTRIBUTED, EVERY_FAULT, mean_of, scores
+from scenes import DISTRIBUTED, EVERY_FAULT, covariances_of, mean_of, scores, states_of
 
 from radarnet import run
 from radarnet.runs import prepare
@@ -31,14 +31,16 @@ def test_team_with_relay_reaches_its_ratios(name, faults, most):
 def test_lost_measurements_are_made_good_exactly(sharing):
     def final_tracks(faults):
         values = {"sharing": sharing, "faults": faults}
-        return scores("three-radars", selector="random", scans=30, values=values)[-1].states
+        return states_of(scores("three-radars", selector="random", scans=30, values=values)[-1])
 
     np.testing.assert_array_equal(final_tracks(loss(0.6, end=27)), final_tracks([]))
 
 
 def test_relay_carries_a_measurement_one_hop_a_scan():
     values = {"sharing": "relay", "links": "line", "radars.*.sees": [], "radars.r1.sees": ["t1"]}
-    variances = [score.covariances[:, :, 0, 0] for score in scores("ring", scans=5, values=values)]
+    variances = [
+        covariances_of(score)[:, :, 0, 0] for score in scores("ring", scans=5, values=values)
+    ]
     knowing_t1 = [int((both[:, 0] < both[:, 1]).sum()) for both in variances]  # nobody sees t2
     assert knowing_t1 == [2, 3, 4, 5, 6]
 
@@ -82,8 +84,8 @@ def test_random_fault_schedules_keep_the_invariants(seed):
     simulator = Simulator(prepare(name, selector=DISTRIBUTED[seed % 6], values=values))
     for _ in range(60):
         score = simulator.step()
-        assert np.isfinite(score.states).all()
-        assert np.linalg.eigvalsh(score.covariances).min() > 0
+        assert np.isfinite(states_of(score)).all()
+        assert np.linalg.eigvalsh(covariances_of(score)).min() > 0
         for report in score.reports.values():
             assert len(report.beams) <= 2
             assert all(
@@ -101,7 +103,7 @@ def test_nothing_is_fused_twice_under_random_faults(seed):
         for values in ({"faults": faults, "sharing": "relay"}, {})
     )
     for a, b in zip(hurt, whole, strict=True):
-        sizes = [np.linalg.slogdet(score.covariances)[1] for score in (a, b)]
+        sizes = [np.linalg.slogdet(covariances_of(score))[1] for score in (a, b)]
         assert (sizes[0] > sizes[1] - 0.05).all()  # the slack is for linearising elsewhere
 
 
@@ -136,7 +138,7 @@ def test_repairs_do_not_choke_a_narrow_link_after_an_outage(sharing):
 def test_losses_are_repaired_over_a_slow_link_too():
     def final_tracks(faults):
         values = {"sharing": "repair", "faults": [{"kind": "delay", "seconds": 0.5}, *faults]}
-        return scores("three-radars", selector="random", scans=45, values=values)[-1].states
+        return states_of(scores("three-radars", selector="random", scans=45, values=values)[-1])
 
     np.testing.assert_array_equal(final_tracks(loss(0.3, end=15)), final_tracks([]))
 
@@ -152,7 +154,7 @@ def test_a_crash_does_not_lower_the_cost_even_of_targets_that_nobody_sees(select
     ).all()
 
 
-def test_no_digests_are_sent_over_links_that_would_deliver_them_too_late():
+def test_no_sketches_are_sent_over_links_that_would_deliver_them_too_late():
     values = {"faults": [{"kind": "delay", "seconds": 0.5}]}
     links = run("three-radars", selector="team", scans=30, values=values).links
     assert max(link.sent for link in links) <= 30 + 2  # until the first late share shows it

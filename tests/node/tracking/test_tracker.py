@@ -1,9 +1,9 @@
-import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scenes import aim
 
-from radarnet.common.protocol.messages import Aim
 from radarnet.common.scenario.expand import expand
+from radarnet.node.tracking.by_name import ByName
 from radarnet.node.tracking.tracker import Tracker
 from radarnet.runs import prepare
 from radarnet.truth_server.core import TruthCore
@@ -19,13 +19,14 @@ SCENARIO = expand(prepare("three-radars", values={"window": WINDOW, **COMINGS}))
 @given(st.randoms(use_true_random=False))
 def test_late_and_repeated_batches_leave_the_tracks_as_if_on_time(random):
     truth = TruthCore(SCENARIO, World(SCENARIO))
-    on_time, late, on_the_way = Tracker(SCENARIO), Tracker(SCENARIO), []
+    on_time, late = (Tracker(SCENARIO, ByName(SCENARIO)) for _ in range(2))
+    on_the_way = []
     for scan in range(1, SCANS + WINDOW + 1):
         tick = truth.advance(scan).tick
         on_time.predict(tick)
         late.predict(tick)
         for radar in SCENARIO.radars if scan <= SCANS else ():
-            batch = truth.measure(Aim(radar.id, scan, tuple(random.choices(tick.targets, k=2))))
+            batch = truth.measure(aim(radar.id, scan, random.choices(tick.targets, k=2)))
             on_time.add(batch)
             copies = random.randint(1, 2)
             on_the_way += [(scan + random.randint(0, WINDOW), batch) for _ in range(copies)]
@@ -34,5 +35,4 @@ def test_late_and_repeated_batches_leave_the_tracks_as_if_on_time(random):
             if arrives == scan:
                 late.add(batch)
         late.fuse()
-    for expected, found in zip(on_time.fuse(), late.fuse(), strict=True):
-        np.testing.assert_array_equal(found, expected)
+    assert late.fuse().states.tobytes() == on_time.fuse().states.tobytes()

@@ -3,14 +3,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scenes import views_on
 from support import REFERENCE, radarnet_json
 from support import radarnet as command
 
 import radarnet
 from radarnet.common.errors import InputError, TooLargeError
-from radarnet.common.game.sites import Sites
-from radarnet.common.game.utility import Game
-from radarnet.common.scenario.expand import expand, neighbours
+from radarnet.common.scenario.expand import expand
+from radarnet.node.selectors.optimal import game_of
 from radarnet.studies.equilibria import correlated
 from radarnet.studies.equilibria.normal_form import NormalForm
 
@@ -19,9 +19,9 @@ GAMES = json.loads((REFERENCE / "games.json").read_text())["games"]
 
 def reference_game(entry):
     scenario = expand(radarnet.load_scenario(entry["scenario"]))
-    sites = Sites(scenario, scenario.radars, [target.id for target in scenario.targets])
+    names = [target.id for target in scenario.targets]
     x = np.array([[*target.position, *target.velocity] for target in scenario.targets])
-    return Game.of(sites, neighbours(scenario), x, np.array(entry["covariances"]))
+    return game_of(views_on(scenario, names, x, np.array(entry["covariances"])))
 
 
 def two_by_two(first, second):

@@ -5,15 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scenes import views_on
 
 import radarnet
-from radarnet.common.game.sites import Sites
-from radarnet.common.game.utility import Game
-from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.selector import LcBrdOptions
 from radarnet.node.selectors.lc_brd import LcBrd
-from radarnet.node.selectors.view import RadarView
+from radarnet.node.selectors.optimal import game_of
 from radarnet.studies.equilibria.assumptions import Assumptions, assumptions_of
 from radarnet.studies.equilibria.learning import play, regret_matching
 from radarnet.studies.equilibria.normal_form import NormalForm
@@ -34,10 +32,8 @@ def still_game(radars, beams, targets, spread=0.0, seed=1):
     )
     x = np.tile([3000.0, 4000, 0, 0], (targets, 1))
     P = np.tile(np.diag([400.0, 400, 100, 100]), (targets, 1, 1))
-    sites = Sites(scenario, scenario.radars, names)
-    game = Game.of(sites, neighbours(scenario), x, P)
-    rows = {name: n for n, name in enumerate(names)}
-    return game, {r: RadarView(seed, 1, r, names, rows, x, P, sites, game.hears) for r in sites.ids}
+    views = views_on(scenario, names, x, P, seed)
+    return game_of(views), views
 
 
 def profiles_of(form):
@@ -99,13 +95,13 @@ def test_proposition_2_the_price_of_anarchy_can_exceed_1_but_need_not():
 
 def test_a_good_radar_after_a_poor_one_breaks_assumption_2():
     game, _ = still_game(2, 1, 3)
-    unequal = replace(game, information=game.information * np.array([1, 1e-3])[:, None, None])
+    unequal = replace(game, effects=game.effects * np.array([1, 1e-3])[:, None])
     assert assumptions_of(unequal) == Assumptions(True, False, None, True)
 
 
 def test_a_beam_that_adds_nothing_breaks_assumption_1():
     game, _ = still_game(2, 1, 3)
-    useless = replace(game, information=game.information * np.array([1, 0])[:, None, None])
+    useless = replace(game, effects=game.effects * np.array([1, 0])[:, None])
     assert not assumptions_of(useless).assumption_1
 
 

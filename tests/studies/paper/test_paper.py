@@ -39,8 +39,9 @@ def test_the_noise_sweep_gives_the_spread_asked_for(spread):
 def test_the_quick_version_runs_every_experiment_and_judges_every_claim(tmp_path):
     (tmp_path / "three-radars").write_text("a file of the user's, not the built-in")
     shortened = (
-        "from radarnet.cli.app import main; from radarnet.studies import paper; "
-        "paper.QUICK_VALUES['scans'] = 3; main()"
+        "from radarnet.cli.app import main; "
+        "from radarnet.studies.paper import reproduction; "
+        "reproduction.QUICK_VALUES['scans'] = 3; main()"
     )
     line = [sys.executable, "-c", shortened, "paper", "--quick", "--runs=1", "--out=out", "--json"]
     found = json.loads(subprocess.check_output(line, cwd=tmp_path))

@@ -1,0 +1,80 @@
+"""This checkout beside the first release: the CPU time of a scan, and of starting."""
+
+import json
+import os
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+
+from workloads import RELEASE_PYTHON, grid, side_by_side, three_radars
+
+from radarnet.cli.output import print_table
+from radarnet.common.scenario.files import as_data
+
+# Only public names, so that both can run it. A one-scan run is taken off, to leave out the set-up.
+TIMER = """
+import json, sys, time, radarnet
+for data, scans in map(json.loads, sys.stdin):
+    scenario, seconds = radarnet.Scenario.model_validate(data), []
+    for count in (1, 1 + scans):
+        began = time.process_time()
+        radarnet.run(scenario, scans=count)
+        seconds.append(time.process_time() - began)
+    print((seconds[1] - seconds[0]) / scans, flush=True)
+"""
+ONE_SCAN = ("run", "three-radars", "--selector=team", "--scans=1")
+
+
+def scan_timer(stack, python):
+    pipe = subprocess.PIPE
+    child = subprocess.Popen([python, "-P", "-c", TIMER], stdin=pipe, stdout=pipe, text=True)
+    stack.enter_context(child)
+
+    def seconds(scenario, scans):
+        print(json.dumps([as_data(scenario), scans]), file=child.stdin, flush=True)
+        return float(child.stdout.readline())
+
+    seconds(three_radars(), 1)  # its imports
+    return seconds
+
+
+def command_seconds(python, arguments, **environment):
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    command = [python, "-P", "-m", "radarnet", *arguments]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | environment)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def scans():
+    works = {
+        "three-radars": (three_radars(), 100),
+        "50 radars, 200 targets, 4 nearest, repair": (
+            grid(50, 200, links={"nearest": 4}, sharing="repair"),
+            10,
+        ),
+        "50 radars, 200 targets, all linked": (grid(50, 200), 4),
+    }
+    with ExitStack() as stack:
+        ours, theirs = (scan_timer(stack, python) for python in (sys.executable, RELEASE_PYTHON))
+        for name, work in works.items():
+            times = side_by_side(lambda w=work: ours(*w), lambda w=work: theirs(*w), 7, 1, 1)
+            yield f"A scan: {name}", *times
+
+
+def starts():
+    for name, arguments in (("--help", ["--help"]), ("A one-scan run", ONE_SCAN)):
+        pythons = sys.executable, RELEASE_PYTHON
+        turns = [[command_seconds(python, arguments) for python in pythons] for _ in range(5)]
+        yield name, *map(statistics.median, zip(*turns, strict=True))
+
+
+def main():
+    times = (*scans(), *starts())
+    rows = [(name, 1e3 * ours, 1e3 * theirs, theirs / ours) for name, ours, theirs in times]
+    print_table(("work", "this (ms)", "release (ms)", "times faster"), rows)
+    with tempfile.TemporaryDirectory() as empty:
+        first = command_seconds(sys.executable, ONE_SCAN, NUMBA_CACHE_DIR=empty)
+    print(f"The first run, which compiles: {first:.0f} s")

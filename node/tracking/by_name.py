@@ -1,0 +1,50 @@
+"""The paper's tracking: a track starts from a cue, and detections join it by name."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from radarnet.common.protocol.messages import Batch, Tick
+from radarnet.common.scenario.model import Scenario
+from radarnet.common.tracking.ekf import MEASUREMENT
+from radarnet.common.tracking.filter import Filter, FilterStates
+from radarnet.common.tracking.turnover import Turnover
+
+
+@dataclass(slots=True)
+class NamedTracks:
+    names: tuple[str, ...]
+    rows: dict[str, int]
+    states: FilterStates
+
+
+class ByName:
+    def __init__(self, scenario: Scenario) -> None:
+        self.filter = Filter(scenario)
+        self._sites = {radar.id: radar.site for radar in scenario.radars}
+
+    def start(self) -> NamedTracks:
+        return NamedTracks((), {}, self.filter.from_cues(np.empty((0, 4))))
+
+    def predict(self, tracks: NamedTracks, tick: Tick) -> NamedTracks:
+        names, rows, states = tracks.names, tracks.rows, tracks.states
+        if turnover := Turnover.at(names, tick):
+            names, states = (
+                turnover.targets,
+                turnover.carry(states, self.filter.from_cues(turnover.cues)),
+            )
+            rows = {name: row for row, name in enumerate(names)}
+        return NamedTracks(names, rows, self.filter.predict(states))
+
+    def update(self, tracks: NamedTracks, batches: Sequence[Batch]) -> NamedTracks:
+        """The paper's sequential updates, in the scenario's order of radars."""
+        measurements = [
+            (row, *self._sites[batch.radar], *detection)
+            for batch in batches
+            for look in batch.looks
+            if (row := tracks.rows.get(look.track)) is not None
+            for detection in look.detections
+        ]
+        states = self.filter.update(tracks.states, np.array(measurements, MEASUREMENT))
+        return NamedTracks(tracks.names, tracks.rows, states)

@@ -1,0 +1,93 @@
+"""The compiled kernel: its cache, its checks, and who does without it."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from scenes import EVERY_FAULT
+from support import ROOT, radarnet, radarnet_json
+
+LEAF = """
+from radarnet.common import kernel
+
+@kernel.inner
+def factor():
+    return {}
+"""
+CALLER = """
+from radarnet.common import kernel
+from radarnet.common.leaf import factor
+
+@kernel.entry
+def scaled(x: float) -> float:
+    return factor() * x
+
+kernel.load()
+print(scaled(10.0))
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    """The kernel's machinery, with a kernel of two small files."""
+    common = tmp_path / "radarnet" / "common"
+    shutil.copytree(ROOT / "common/kernel", common / "kernel", ignore=lambda *_: ["__pycache__"])
+    shutil.copy(ROOT / "common/arrays.py", common)
+    for folder in (common, common.parent):
+        (folder / "__init__.py").touch()
+    (common / "leaf.py").write_text(LEAF.format(2))
+    (common / "caller.py").write_text(CALLER)
+    return common
+
+
+def answer_and_compiles(package, **environment):
+    env = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")}
+    env |= {"XDG_CACHE_HOME": str(package.parents[1] / "home"), **environment}
+    command = [sys.executable, "-B", "-c", "import radarnet.common.caller"]
+    done = subprocess.run(command, cwd=package.parents[1], env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return float(done.stdout), "Compiling" in done.stderr
+
+
+def test_it_compiles_once_and_again_when_any_of_its_files_changes(package):
+    assert answer_and_compiles(package) == (20, True)
+    assert answer_and_compiles(package) == (20, False)
+    (package / "leaf.py").write_text(LEAF.format(3))
+    assert answer_and_compiles(package) == (30, True)
+
+
+def test_a_package_that_cannot_be_written_is_cached_at_home_and_damage_is_mended(package):
+    (package / "kernel/__pycache__").touch()  # a file, since root writes in any folder
+    assert answer_and_compiles(package) == (20, True)
+    [kept] = package.parents[1].glob("home/radarnet-kernel/*/*.nbc")
+    kept.write_bytes(kept.read_bytes()[:100])
+    assert answer_and_compiles(package) == (20, True)
+    assert answer_and_compiles(package) == (20, False)
+
+
+def test_it_runs_with_nowhere_to_keep_it(package):
+    assert answer_and_compiles(package, NUMBA_CACHE_DIR=str(package / "leaf.py")) == (20, True)
+
+
+@pytest.mark.parametrize("setting", ["NUMBA_BOUNDSCHECK", "NUMBA_DISABLE_JIT"])
+def test_no_index_is_out_of_bounds_and_python_finds_the_same(setting):
+    faults = f"--set=faults={json.dumps(EVERY_FAULT)}"
+    run = ["run", "three-radars", "--selector=team", "--scans=50", "--set=links=line", faults]
+    checked = radarnet_json(*run, env={setting: "1"})
+    assert checked["cost"] == pytest.approx(radarnet_json(*run)["cost"], rel=1e-9)
+
+
+def test_help_check_and_tracks_do_without_numba(tmp_path):
+    (tmp_path / "t.csv").write_text("id,time,x,y\na,0,0,0\na,1,5,0\n")
+    (tmp_path / "s.yaml").write_text(
+        (ROOT / "radarnet/scenarios/three-radars.yaml")
+        .read_text()
+        .replace("lc-brd", f"{ROOT / 'examples/greedy.py'}:Greedy")
+    )
+    for command in (["--help"], ["check", "s.yaml"], ["tracks", "t.csv"]):
+        imports = radarnet(*command, cwd=tmp_path, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+        assert "typer" in imports
+        assert "numba" not in imports
