@@ -96,7 +96,7 @@ class _Monitor:
         if self._tally:
             self._tally.add(score)
         if self._yardstick:
-            self._yardstick.follow(score.scan, len(score.truth.tick.targets), self.live.controls)
+            self._yardstick.follow(score.scan, len(score.truth.targets), self.live.controls)
         self._options.announce({"scan": score.scan})
 
     def _on_controls(self, controls: Controls) -> None:

@@ -25,8 +25,7 @@ from radarnet.common.scenario.model import Scenario
 from radarnet.node.group import Group
 from radarnet.node.selectors.view import Chooser, RadarView
 from radarnet.node.sharing.exchange import Exchange
-from radarnet.node.worlds.interface import RadarWorld
-from radarnet.node.worlds.paper import PaperWorld
+from radarnet.node.worlds.interface import RadarWorld, world_class
 
 # One scan. `receive` is outside this order: a neighbour's frame may come at any time.
 NEXT_CALL = {
@@ -62,12 +61,13 @@ class RadarCore:
         }
         self._scenario = scenario
         self._neighbours = neighbours
+        self._world_class = world_class(scenario)
         self._group = Group(scenario, radar, neighbours)
         self._running: _Running | None = None  # None while it is down
         self._due = "predict"
         self._faults: Sequence[Fault] = ()
         self._looks: tuple[Look, ...] = ()
-        self._sequence = self._too_old = 0
+        self._sequence = self._too_old = self._cut_detections = 0
         self._rejoined = False
 
     def receive(self, sender: str, frame: wire.Frame) -> None:
@@ -114,6 +114,7 @@ class RadarCore:
     def share(self, own: Batch) -> bytes:
         self._enter("share")
         self._looks = own.looks
+        self._cut_detections += own.cut
         share = self._running.exchange.share(own) if self._running else None
         return self._frame(share, 2 * self.scan)
 
@@ -134,6 +135,8 @@ class RadarCore:
             tracks=tracks,
             links=tuple([link.count() for link in self.links.values()]),
             too_old=self._too_old,
+            cut_detections=self._cut_detections,
+            cut_tracks=running.world.cut if running else 0,
         )
         return self._frame(summary, 2 * self.scan + 1), report
 
@@ -143,7 +146,7 @@ class RadarCore:
         self._due = NEXT_CALL[call]
 
     def _start(self, tick: Tick) -> _Running:
-        world = PaperWorld(self._scenario, self._group)
+        world = self._world_class(self._scenario, self._group)
         exchange = Exchange(
             self._scenario, self.id, self._neighbours, tick.scan, world.tracker, world.note
         )

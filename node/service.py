@@ -8,7 +8,6 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NoReturn
 
-from radarnet.common import kernel
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import Aim, Batch, Status, Tick
 from radarnet.common.scenario.expand import neighbours
@@ -41,7 +40,6 @@ class RadarService:
         truth: Address,
         peers: Mapping[str, Address],
     ) -> None:
-        kernel.load()
         self._loop = loop
         self._radars = {known.id for known in scenario.radars}
         self._core = core = RadarCore(scenario, radar, neighbours(scenario))

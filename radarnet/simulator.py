@@ -1,8 +1,8 @@
 """A whole network in one process, on the same cores that the services run."""
 
 from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
 
-from radarnet.common import kernel
 from radarnet.common.game import optimum
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import Truth
@@ -12,6 +12,7 @@ from radarnet.monitor.scoring.scorer import Score, Scorer
 from radarnet.node.core import RadarCore
 from radarnet.node.selectors.build import build_centre
 from radarnet.node.selectors.view import RadarView
+from radarnet.node.worlds.interface import world_class
 from radarnet.truth_server.core import TruthCore
 from radarnet.truth_server.world import World
 
@@ -33,7 +34,6 @@ class Simulator:
         if self._centre:
             optimum.check_size([radar.beams for radar in scenario.radars], 1)
         self.world = World(scenario, endless=endless, progress=progress)
-        kernel.load()
         self.truth = TruthCore(scenario, self.world)
         self.radars = {r.id: RadarCore(scenario, r.id, self._neighbours) for r in scenario.radars}
         self.views: dict[str, RadarView] = {}  # of the radars that are up, in the newest scan
@@ -81,3 +81,10 @@ class Simulator:
         frame = wire.Frame(data)
         for neighbour in self._neighbours[sender]:
             self.radars[neighbour].receive(sender, frame)
+
+
+def load_kernel(scenario: Scenario) -> None:
+    """All that a run of this scenario needs of it, compiled now if it has to be."""
+    if scenario.sensing:
+        import_module("radarnet.truth_server.search_sensor")
+    world_class(scenario)

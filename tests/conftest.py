@@ -1,9 +1,7 @@
-from importlib import import_module
-
-from radarnet.common import kernel
+from radarnet import run
 
 
 def pytest_configure():
     """Before any worker or command starts, or each of them would compile the kernel."""
-    import_module("radarnet.simulator")
-    kernel.load()
+    for values in ({}, {"sensing": {}}):
+        run("airspace", scans=1, values=values)

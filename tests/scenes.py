@@ -69,7 +69,12 @@ def views_on(scenario, names, x, P, seed=1):
         sites = Sites(scenario, group.radars, names)
         effects, sees = sites.beams_on(x, P)
         tracks = {"targets": tuple(names), "rows": rows, "states": x, "covariances": P}
-        beams = {"weights": sites.interest, "effects": effects, "sees": sees}
+        beams = {
+            "existence": np.ones(len(x)),
+            "weights": sites.interest,
+            "effects": effects,
+            "sees": sees,
+        }
         views[one.id] = RadarView(seed=seed, scan=1, group=group, **tracks, **beams)
     return views
 

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from radarnet.common.protocol.messages import Aim, Batch, Cues, Tick, Truth
 from radarnet.common.scenario.faults import crashed_radars
@@ -9,6 +10,9 @@ from radarnet.common.scenario.model import Scenario
 from radarnet.truth_server.schedule import Schedule
 from radarnet.truth_server.sensor import Sensor
 from radarnet.truth_server.world import Moment, World
+
+if TYPE_CHECKING:
+    from radarnet.truth_server.search_sensor import SearchSensor
 
 SCANS_ANSWERED = 8  # in real time a slow radar still aims at a scan that has passed
 
@@ -26,7 +30,9 @@ class TruthCore:
         self.scan = 0
         self.schedule = Schedule(scenario, frozenset(world.ids), world.most_at_once)
         self._world = world
-        self._sensors = {radar.id: Sensor(scenario, radar) for radar in scenario.radars}
+        self._announces = scenario.sensing is None
+        sensor = _sensor_class(scenario)
+        self._sensors = {radar.id: sensor(scenario, radar) for radar in scenario.radars}
         self._recent: deque[_Scan] = deque(maxlen=SCANS_ANSWERED)
 
     def advance(self, scan: int) -> Truth:
@@ -35,16 +41,14 @@ class TruthCore:
         moment = self._world.advance_to(self.scan)
         faults, changes = self.schedule.faults_at(self.scan), self.schedule.changes_at(self.scan)
         self._recent.append(_Scan(moment, crashed_radars(faults)))
-        cues = self._world.cues(moment, moment.new)
+        targets: tuple[str, ...] = ()
+        cues: Cues = {}
+        if self._announces:
+            targets, cues = moment.targets, self._world.cues(moment, moment.new)
         tick = Tick(
-            scan=scan,
-            targets=moment.targets,
-            cues=cues,
-            spare_cues={},
-            faults=faults,
-            changes=changes,
+            scan=scan, targets=targets, cues=cues, spare_cues={}, faults=faults, changes=changes
         )
-        return Truth(tick=tick, states=moment.states)
+        return Truth(tick=tick, targets=moment.targets, states=moment.states, new=moment.new)
 
     def with_spare_cues(self, tick: Tick) -> Tick:
         """This scan's tick for someone who has just started, and so has no tracks."""
@@ -63,3 +67,11 @@ class TruthCore:
         if aim.radar not in scan.fired:
             scan.fired[aim.radar] = self._sensors[aim.radar].measure(scan.moment, aim.looks)
         return scan.fired[aim.radar]
+
+
+def _sensor_class(scenario: Scenario) -> "type[Sensor | SearchSensor]":
+    if scenario.sensing is None:
+        return Sensor
+    from radarnet.truth_server.search_sensor import SearchSensor  # compiled only where needed
+
+    return SearchSensor

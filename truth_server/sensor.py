@@ -18,7 +18,7 @@ class Sensor:
 
     def measure(self, moment: Moment, looks: Sequence[Look]) -> Batch:
         """Beams beyond the budget are not fired. One on a target out of sight finds nothing."""
-        fired = [look.track for look in looks[: self._radar.beams]]
+        fired = [look.track for look in looks[: self._radar.beams] if look.track]
         # The noise is keyed by the beam's number on that target, not in the radar's list,
         # so two selectors that look at the same target get the same measurement.
         done = [

@@ -74,7 +74,7 @@ class TruthService:
                 frame = wire.encode(self._core.with_spare_cues(tick)) if wants else plain
                 self._to_radars.send(self._routes[name], frame)
         if MONITOR in names:  # last, and always with cues, since it can join at any scan
-            truth = m.Truth(self._core.with_spare_cues(tick), self._truth.states)
+            truth = self._truth._replace(tick=self._core.with_spare_cues(tick))
             self._to_monitor.send(self._routes[MONITOR], wire.encode(truth))
 
     def _drop_silent(self, now: float) -> None:

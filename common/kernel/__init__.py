@@ -4,6 +4,7 @@
 
 - It checks no bounds, so whatever comes from the wire or from a user is checked before.
 - A constant that it reads is compiled in, so define it in a file of the kernel.
+- No `:=`, whose type Numba cannot infer.
 - No `fastmath`: radars on different hosts must make the same plan.
 """
 

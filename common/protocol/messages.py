@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field, PlainValidator
 
-from radarnet.common.arrays import Floats
+from radarnet.common.arrays import Bools, Floats
 from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.model import Change
 from radarnet.common.scenario.values import MAX_BEAMS, MAX_ID_LENGTH, MAX_SCAN
@@ -19,28 +19,33 @@ MAX_DETECTIONS = 128  # in one look
 MAX_PACKED = 1e36  # fits single precision, and its products fit double
 
 
-def _packed(dtype: str, *row_shape: int) -> PlainValidator:
-    def unpack(value: Any) -> Floats:
-        if not isinstance(value, bytes):
-            raise ValueError("expected a packed array")
-        array = np.frombuffer(value, dtype).reshape(-1, *row_shape)
-        if value and not np.abs(array).max() < MAX_PACKED:  # NaN fails this too
-            raise ValueError("holds a number that is not finite")
-        return array
+def _unpack(dtype: str, row_shape: tuple[int, ...], value: Any) -> Floats:
+    if not isinstance(value, bytes):
+        raise ValueError("expected a packed array")
+    array = np.frombuffer(value, dtype).reshape(-1, *row_shape)
+    if value and not float(np.abs(array).max()) < MAX_PACKED:  # NaN fails this too
+        raise ValueError("holds a number that is not finite")
+    return array
 
-    return PlainValidator(unpack)
+
+def _packed(dtype: str, *row_shape: int) -> PlainValidator:
+    return PlainValidator(lambda value: _unpack(dtype, row_shape, value))
 
 
 Name = Annotated[str, Field(strict=True, max_length=MAX_ID_LENGTH)]
 Names = tuple[Name, ...]
+TrackName = Annotated[str, Field(strict=True, min_length=1, max_length=MAX_ID_LENGTH + 20)]
 Count = Annotated[int, Field(strict=True, ge=0)]
 ScanNumber = Annotated[int, Field(strict=True, ge=0, le=MAX_SCAN)]
 Number = Annotated[float, Field(strict=True, ge=-1e15, le=1e15)]
 Sigma = Annotated[float, Field(strict=True, ge=1e-6, le=1e12)]
+Range = Annotated[float, Field(strict=True, ge=0, le=1e9)]
 Speed = Annotated[float, Field(strict=True, ge=0.01, le=100)]  # times real time
 Cues = dict[Name, tuple[Number, Number, Number, Number]]
 States = Annotated[Floats, _packed("<f8", 4)]
 Covariances = Annotated[Floats, _packed("<f8", 4, 4)]
+Chances = Annotated[Floats, _packed("<f8")]
+Flags = Annotated[Bools, PlainValidator(lambda value: _unpack("u1", (), value) > 0)]
 Moments = Annotated[Floats, _packed("<f4", 6)]
 
 
@@ -61,7 +66,7 @@ class Status(NamedTuple):
 
 class Tick(NamedTuple):
     scan: ScanNumber
-    targets: Names
+    targets: Names  # these three are empty under `sensing`
     cues: Cues  # first guesses, for one scan ago, of targets that are new or start over
     spare_cues: Cues  # the same for every target, sent to whoever asked
     faults: tuple[Fault, ...]  # in force
@@ -79,10 +84,21 @@ class Detection(NamedTuple):
     sigma_azimuth: Sigma
 
 
-class Look(NamedTuple):
-    """What one beam does in one scan. In the paper's world a track is named as its target is."""
+class Area(NamedTuple):
+    """Where a look points."""
 
-    track: Name
+    bearing: Annotated[float, Field(strict=True, ge=-4, le=4)]  # from east, towards north
+    width: Annotated[float, Field(strict=True, ge=1e-4, le=6.2831854)]
+    near_m: Range
+    far_m: Range
+
+
+class Look(NamedTuple):
+    """What one beam does in one scan, and what it finds, in order of range."""
+
+    # The track that it is for; None for a search. In the paper's world, a target's id.
+    track: TrackName | None
+    area: Area | None = None  # None in the paper's world, where the name is enough
     detections: Annotated[tuple[Detection, ...], Field(max_length=MAX_DETECTIONS)] = ()
 
 
@@ -101,6 +117,7 @@ class Batch(NamedTuple):
     radar: Name
     scan: ScanNumber
     looks: Looks
+    cut: Count = 0  # detections over a look's bound
 
 
 # From a radar to its neighbours
@@ -164,12 +181,20 @@ COUNTERS = ("sent", "delivered", "dropped", "bytes", "late", "duplicates", "inva
 class Tracks(NamedTuple):
     """One radar's, with a row for each in every array."""
 
-    names: Names
+    names: tuple[TrackName, ...]
     states: States
     covariances: Covariances
+    existence: Chances  # that it is real; in the paper's world 1
+    confirmed: Flags
 
 
-NO_TRACKS = Tracks(names=(), states=np.empty((0, 4)), covariances=np.empty((0, 4, 4)))
+NO_TRACKS = Tracks(
+    names=(),
+    states=np.empty((0, 4)),
+    covariances=np.empty((0, 4, 4)),
+    existence=np.empty(0),
+    confirmed=np.empty(0, bool),
+)
 
 
 class Report(NamedTuple):
@@ -182,17 +207,21 @@ class Report(NamedTuple):
     tracks: Tracks
     links: tuple[LinkCount, ...]
     too_old: Count  # batches that came after the window had closed
+    cut_detections: Count = 0  # by the bound on a look's
+    cut_tracks: Count = 0  # by the bound on a radar's
     busy_s: Number = 0.0  # processor time spent on this scan
     overruns: Count = 0
 
     @property
-    def beams(self) -> tuple[str, ...]:
+    def beams(self) -> tuple[str | None, ...]:
         return tuple(look.track for look in self.looks)
 
 
 class Truth(NamedTuple):
     tick: Tick
-    states: States  # in the order of tick.targets
+    targets: Names
+    states: States
+    new: Names  # those that appear in this scan, or start over
 
 
 class Controls(NamedTuple):

@@ -135,7 +135,7 @@ def _validator(kind: type) -> Callable[[object], object]:
 def _rows_agree(message: object) -> bool:
     if isinstance(message, m.Report):
         return len(set(map(len, message.tracks))) == 1
-    return not isinstance(message, m.Truth) or len(message.tick.targets) == len(message.states)
+    return not isinstance(message, m.Truth) or len(message.targets) == len(message.states)
 
 
 def _plain(value: object) -> object:

@@ -11,6 +11,7 @@ from radarnet.common.scenario.values import Problem
 MAX_LINKS = 100_000  # pairs of radars
 MAX_TRACKS = 1_000_000  # over all radars
 MAX_TRACKS_KEPT = 50_000_000  # over the window too, at 168 bytes each
+MAX_TRACKS_OF_A_RADAR = 2_000  # under `sensing`; beyond it the least likely are cut
 MAX_LOOKS_FUSED = 2_000_000  # in a scan, over all radars
 MAX_PLANNING_STEPS = 2_000_000_000  # in a scan, over all radars
 
@@ -29,11 +30,12 @@ def check_load(scenario: Scenario, targets: int, changes: Iterable[Change] = ())
         f"{radars:,} radars × {targets:,} targets at once make {{}} tracks",
         "Use fewer radars or fewer targets",
     )
-    modes = scenario.filter.modes
+    # Clutter can fill a radar's list, however few the targets are.
+    modes, tracks = scenario.filter.modes, MAX_TRACKS_OF_A_RADAR if scenario.sensing else targets
     _require(
-        radars * targets * (scenario.window + 1) * modes,
+        radars * tracks * (scenario.window + 1) * modes,
         MAX_TRACKS_KEPT,
-        f"{radars:,} radars × {targets:,} tracks × {scenario.window + 1} scans of `window`"
+        f"{radars:,} radars × {tracks:,} tracks × {scenario.window + 1} scans of `window`"
         f"{f' × {modes} modes of the filter' if modes > 1 else ''} make {{}} states to keep",
         "Shorten `window`, or use fewer radars or fewer targets",
     )

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 from radarnet.common.scenario.faults import MAX_FAULTS, Fault
 from radarnet.common.scenario.recorded import Recorded
 from radarnet.common.scenario.selector import SelectorChoice, SelectorSpec
+from radarnet.common.scenario.sensing import Sensing
 from radarnet.common.scenario.values import (
     MAX_RADARS,
     MAX_SCAN,
@@ -15,8 +16,11 @@ from radarnet.common.scenario.values import (
     Acceleration,
     AlsoInSchema,
     Beams,
+    BeamWidth,
     Chance,
     Coordinate,
+    CrossSection,
+    Decibels,
     Distance,
     Factor,
     Id,
@@ -61,6 +65,10 @@ class Sensor(Section):
     """Nothing further away is seen. Default: no limit."""
     detection_probability: Chance | None = None
     """Default: the scenario's."""
+    beam_width: BeamWidth | None = None
+    """Default: that in `sensing`."""
+    snr_db: Decibels | None = None
+    """Default: that in `sensing`."""
 
 
 class Radar(Sensor):
@@ -93,9 +101,12 @@ class Radar(Sensor):
         assert self.position is not None
         return self.position
 
-    def sigma_range_of(self, target: str) -> float:
+    def sigma_range_of(self, target: str | None) -> float:
+        """With None, on a target that `range_factor` does not list."""
         factor = self.range_factor
-        return self.sigma_range * (factor.get(target, 1.0) if isinstance(factor, dict) else factor)
+        if isinstance(factor, dict):
+            factor = 1.0 if target is None else factor.get(target, 1.0)
+        return self.sigma_range * factor
 
 
 class RadarGrid(Sensor):
@@ -130,6 +141,8 @@ class Target(Section):
     turns: tuple[Turn, ...] = ()
     repeat_every: Scan | None = None
     """It flies again, as a new track, this many scans after it last appeared."""
+    rcs: CrossSection | None = None
+    """With `sensing`: its radar cross-section, which radars do not know. Default: 1 m²."""
 
     @model_validator(mode="after")
     def _leaves_after_it_appears(self) -> Self:
@@ -240,6 +253,8 @@ class Scenario(Section):
     filter: Annotated[FilterSpec, BeforeValidator(_by_name), AlsoInSchema("string")] = FilterSpec(
         name="ekf"
     )
+    sensing: Sensing | None = None
+    """Radars must find their targets; `{}` gives the defaults. Without it: the paper's world."""
     detection_probability: Chance = 1
     """Chance that a beam on a visible target gives a measurement."""
     selector: SelectorChoice = SelectorSpec(name="team")

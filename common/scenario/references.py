@@ -5,8 +5,13 @@ from collections.abc import Collection, Sequence
 from radarnet.common.scenario.expand import expand, neighbours
 from radarnet.common.scenario.faults import check_fault
 from radarnet.common.scenario.limits import check_load, most_at_once
-from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.model import Scenario, Sensor
 from radarnet.common.scenario.values import MAX_RADARS, MAX_TARGETS, Problem, require_known
+from radarnet.common.scenario.yaml_text import Place
+
+NEEDS_NAMES = "needs named targets, and with `sensing` no radar knows which target is which"
+
+_SEARCH_KEYS = ("beam_width", "snr_db")
 
 
 def check_references(written: Scenario) -> None:
@@ -36,7 +41,40 @@ def check_references(written: Scenario) -> None:
         raise Problem(
             f"`{centre}` allocates every radar's beams, so it cannot be mixed", "selector"
         )
+    _check_world(written, centre)
     check_load(scenario, most_at_once(scenario.targets))
+
+
+def _check_world(scenario: Scenario, centre: str | None) -> None:
+    """Every key that is given must mean something in the scenario's world."""
+    sensors: dict[Place, Sensor] = {("radars", n): r for n, r in enumerate(scenario.radars)}
+    if scenario.radar_grid:
+        sensors["radar_grid",] = scenario.radar_grid
+    if scenario.sensing is None:
+        given = [
+            (*at, key)
+            for at, s in sensors.items()
+            for key in _SEARCH_KEYS
+            if getattr(s, key) is not None
+        ]
+        given += [("targets", n, "rcs") for n, target in enumerate(scenario.targets) if target.rcs]
+        if given:
+            raise Problem("has an effect only with `sensing`; add `sensing: {}`", *given[0])
+        return
+    for at, sensor in sensors.items():
+        if sensor.max_range is None:
+            raise Problem("with `sensing` every radar needs `max_range`, to search up to", *at)
+    for n, radar in enumerate(scenario.radars):
+        refuse_named_interest(scenario, radar.interest, "radars", n)
+    for n, change in enumerate(scenario.changes):
+        refuse_named_interest(scenario, change.interest, "changes", n)
+    if centre:
+        raise Problem(f"`{centre}` {NEEDS_NAMES}. Use `team`", "selector")
+
+
+def refuse_named_interest(scenario: Scenario, interest: object, *at: str | int) -> None:
+    if scenario.sensing and isinstance(interest, dict):
+        raise Problem(f"`interest` by target id {NEEDS_NAMES}", *at, "interest")
 
 
 def check_target_names(scenario: Scenario, targets: Collection[str]) -> None:

@@ -75,19 +75,20 @@ class SelectorKind:
     options: type[Section] = NoOptions
     shares: bool = True  # it sends its measurements, and fuses its neighbours'
     plans_jointly: bool = False  # with the neighbours that do too, to whom it sends sketches
+    searches: bool = False  # under `sensing` it chooses sectors too, and needs no sweep
     needs_centre: bool = False  # which chooses for every radar at once, and so only in-process
     check_size: Callable[[int, int], None] | None = None  # given visible targets, and beams
 
 
 BUILT_IN = {
-    "standalone": SelectorKind(code="standalone:Standalone", shares=False),
+    "standalone": SelectorKind(code="standalone:Standalone", shares=False, searches=True),
     "random": SelectorKind(code="random:Random", options=EveryOptions),
     "lc-brd": SelectorKind(code="lc_brd:LcBrd", options=LcBrdOptions),
     "epsilon-lc-brd": SelectorKind(code="lc_brd:EpsilonLcBrd", options=EpsilonLcBrdOptions),
     "regret-matching": SelectorKind(
         code="regret_matching:RegretMatching", options=RegretOptions, check_size=check_regret_size
     ),
-    "team": SelectorKind(code="team:Team", plans_jointly=True),
+    "team": SelectorKind(code="team:Team", plans_jointly=True, searches=True),
     "optimal": SelectorKind(code="optimal:Optimal", options=EveryOptions, needs_centre=True),
 }
 USERS_OWN = SelectorKind(code="custom:Custom")

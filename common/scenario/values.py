@@ -114,6 +114,8 @@ _NOISE = _with_units({"m^2/s^3": 1, "m²/s³": 1, "m2/s3": 1, "km^2/s^3": 1e6, "
 _BYTES = _with_units({"B/s": 1, "kB/s": 1e3, "MB/s": 1e6, "bit/s": 1 / 8, "kbit/s": 125})
 _PERCENT = _with_units({"%": 0.01})
 _DEGREES = _with_units({"deg": 1, "°": 1})
+_DECIBELS = _with_units({"dB": 1})
+_AREA = _with_units({"m^2": 1, "m²": 1, "m2": 1})
 _PLAIN = _with_units({})
 
 # The bounds are far beyond any real radar. They keep every product in the filter finite.
@@ -125,6 +127,11 @@ Acceleration = Annotated[float, Field(ge=1e-4, le=1e4), _ACCELERATION, _TEXT]
 SigmaLength = Annotated[float, Field(ge=1e-3, le=1e6), _LENGTH, _TEXT]
 SigmaSpeed = Annotated[float, Field(ge=1e-3, le=1e5), _SPEED, _TEXT]
 SigmaAngle = Annotated[float, Field(ge=1e-6, le=1), _ANGLE, _TEXT]
+BeamWidth = Annotated[float, Field(ge=1e-4, le=6.2831854), _ANGLE, _TEXT]
+SectorWidth = Annotated[float, Field(ge=0.0087, le=6.2831854), _ANGLE, _TEXT]  # from 0.5°
+Decibels = Annotated[float, Field(ge=-50, le=200), _DECIBELS, _TEXT]
+CrossSection = Annotated[float, Field(ge=1e-6, le=1e8), _AREA, _TEXT]
+Rate = Annotated[float, Field(ge=0, le=1e6), _PLAIN, _TEXT]
 TurnRate = Annotated[float, Field(ge=-10, le=10), _TURN, _TEXT]
 Seconds = Annotated[float, Field(ge=0, le=1e6), _TIME, _TEXT]
 Period = Annotated[float, Field(ge=1e-4, le=3600), _TIME, _TEXT]

@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 
 from radarnet.common import kernel
-from radarnet.common.arrays import Floats, Floats1, Floats2, Records
+from radarnet.common.arrays import Floats, Floats1, Floats2, Floats3, Records
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.tracking import imm
 from radarnet.common.tracking.ekf import MEASUREMENT
@@ -40,8 +40,8 @@ class Filter:
     def start(self, x: Floats, P: Floats) -> FilterStates:
         """From estimates, (T, 4), and a covariance for each or one for all."""
         states = np.empty((len(x), len(self.first_chances)), MODE)
-        states["chance"] = self.first_chances
-        states["x"], states["P"] = x[:, None], P[..., None, :, :]
+        each = np.ascontiguousarray(np.broadcast_to(P, (len(x), 4, 4)))
+        _start(self.first_chances, np.ascontiguousarray(x, float), each, states)
         return states
 
     def from_cues(self, cues: Floats) -> FilterStates:
@@ -68,6 +68,12 @@ def estimates(states: FilterStates) -> tuple[Floats, Floats]:
     for track in range(tracks):
         imm.estimate(states[track], x[track], P[track], scratch)
     return x, P
+
+
+@kernel.entry
+def _start(chances: Floats1, x: Floats2, P: Floats3, states: FilterStates) -> None:
+    for track in range(len(states)):
+        imm.start(states[track], chances, x[track], P[track])
 
 
 @kernel.entry

@@ -50,6 +50,16 @@ def imm_models(period_s: float, a: float) -> tuple[Models, Floats]:
 
 
 @kernel.inner
+def start(modes: Records, chances: Floats, x: Floats, P: Floats) -> None:
+    for m in range(len(modes)):
+        modes[m].chance = chances[m]
+        for i in range(4):
+            modes[m].x[i] = x[i]
+            for j in range(4):
+                modes[m].P[i, j] = P[i, j]
+
+
+@kernel.inner
 def predict(before: Records, models: Models, modes: Records, weights: Floats) -> None:
     """Mode j starts from the mixture of all, each weighted by μᵢ pᵢⱼ. `weights` is scratch."""
     if len(modes) == 1:

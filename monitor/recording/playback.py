@@ -12,7 +12,7 @@ import numpy as np
 from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError
 from radarnet.monitor.recording.recorder import APPLICATION_ID, FORMAT_VERSION, UPPER
-from radarnet.monitor.scoring.pairs import Paired
+from radarnet.monitor.scoring.pairs import of_every_target
 from radarnet.monitor.scoring.snapshot import (
     Beam,
     Figures,
@@ -82,7 +82,7 @@ class Playback:
                 scan=scan,
                 targets=targets,
                 truth=truth,
-                tracks=[Paired(targets, *arrays, np.arange(len(targets))) for arrays in each],
+                tracks=[of_every_target(targets, *arrays) for arrays in each],
                 beams=[tuple(map(Beam._make, json.loads(row[-1]))) for row in rows],
                 radars=[RadarRow._make(row[: len(RadarRow._fields)]) for row in rows],
                 figures=[Figures._make(row[len(RadarRow._fields) : -1]) for row in rows],

@@ -13,13 +13,15 @@ from radarnet.common.protocol.messages import Report, Tracks, Truth
 from radarnet.common.scenario.model import Change, Scenario
 from radarnet.common.tracking.filter import Filter, FilterStates, estimates
 from radarnet.common.tracking.turnover import Turnover
-from radarnet.monitor.scoring.pairs import NOTHING, Paired
+from radarnet.monitor.scoring.pairs import NOTHING, Pairing, of_every_target
+from radarnet.monitor.scoring.sums import SearchSums
 
 
 class PairByName:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._filter = Filter(scenario)
+        self._no_search = [SearchSums()] * len(scenario.radars)
         self._scan = 0
         self._forget()
 
@@ -28,16 +30,15 @@ class PairByName:
         self._changes: tuple[Change, ...] = ()
         self._last = [NOTHING] * len(self._scenario.radars)
         self._interest = [NOTHING.interest] * len(self._last)
-        self._rows = NOTHING.target
         self._dead: set[int] = set()
         self._recued: dict[int, FilterStates] = {}  # by radar: what a cue has coasted to since
 
-    def pair(self, truth: Truth, reports: Mapping[str, Report]) -> list[Paired]:
+    def pair(self, truth: Truth, reports: Mapping[str, Report]) -> Pairing:
         tick = truth.tick
         if tick.scan != self._scan + 1:
             self._forget()
         if turnover := Turnover.at(self._targets, tick):
-            self._targets, self._rows = turnover.targets, np.arange(len(turnover.targets))
+            self._targets = turnover.targets
         if turnover or tick.changes != self._changes:
             radars = self._scenario.radars_after(tick.changes)
             self._interest = list(interests(list(radars.values()), self._targets))
@@ -45,12 +46,9 @@ class PairByName:
         paired = []
         for n, radar in enumerate(self._scenario.radars):
             x, P = self._tracks_of(n, reports.get(radar.id), turnover)
-            interest, rows = self._interest[n], self._rows
-            paired.append(
-                Paired(names=self._targets, states=x, covariances=P, interest=interest, target=rows)
-            )
+            paired.append(of_every_target(self._targets, x, P, self._interest[n]))
         self._last = paired
-        return paired
+        return Pairing(tracks=paired, covered=paired[0].confirmed, search=self._no_search)
 
     def _tracks_of(
         self, radar: int, report: Report | None, turnover: Turnover | None

@@ -23,6 +23,7 @@ class _Waiting:
 class Gatherer:
     def __init__(self, scenario: Scenario) -> None:
         self.scored = 0  # the last scan
+        self._searching = scenario.sensing is not None
         self._scorer = Scorer(scenario)
         self._waiting: deque[_Waiting] = deque(maxlen=MAX_SCANS_WAITING)
         self._reports: dict[str, deque[Report]] = {
@@ -34,8 +35,10 @@ class Gatherer:
         tick = truth.tick
         named = (*tick.live, *(change.radar for change in tick.changes))
         cued = tick.cues.keys() | tick.spare_cues.keys()
-        whole = cued == set(tick.targets) and len(cued) == len(tick.targets)
-        return whole and all(radar in self._reports for radar in named)
+        whole = cued == set(tick.targets)
+        announced = tick.targets == (() if self._searching else truth.targets)
+        distinct = len(set(truth.targets)) == len(truth.targets)
+        return whole and announced and distinct and all(radar in self._reports for radar in named)
 
     def add_truth(self, truth: Truth, now: float) -> None:
         tick = truth.tick

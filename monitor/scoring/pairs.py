@@ -1,12 +1,15 @@
 """A radar's tracks as they are scored: each with the true target that it stands for."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from radarnet.common.arrays import Floats, Ints
+from radarnet.common.arrays import Bools, Floats, Ints
+from radarnet.common.protocol.messages import NO_TRACKS
+from radarnet.monitor.scoring.sums import SearchSums
 
 
 class Paired(NamedTuple):
@@ -15,17 +18,40 @@ class Paired(NamedTuple):
     names: tuple[str, ...]
     states: Floats  # (K, 4)
     covariances: Floats  # (K, 4, 4)
+    existence: Floats  # (K,)
+    confirmed: Bools  # (K,)
     interest: Floats  # (K,) its weight in the cost
     target: Ints  # (K,) its row in the truth, or −1 for none
 
 
-NOTHING = Paired(
-    names=(),
-    states=np.empty((0, 4)),
-    covariances=np.empty((0, 4, 4)),
-    interest=np.empty(0),
-    target=np.empty(0, np.intp),
-)
+NOTHING = Paired(*NO_TRACKS, interest=np.empty(0), target=np.empty(0, np.intp))
+
+
+class Pairing(NamedTuple):
+    """One scan. Each list has an item for each radar, in the scenario's order."""
+
+    tracks: list[Paired]
+    covered: Bools  # (T,) the targets that radars are expected to hold
+    search: list[SearchSums]  # all zeros in the paper's world
+
+
+def of_every_target(targets: tuple[str, ...], x: Floats, P: Floats, interest: Floats) -> Paired:
+    """A radar's tracks in the paper's world."""
+    ones, flags, rows = _certain(len(targets))
+    return Paired(
+        names=targets,
+        states=x,
+        covariances=P,
+        existence=ones,
+        confirmed=flags,
+        interest=interest,
+        target=rows,
+    )
+
+
+@lru_cache(maxsize=4)
+def _certain(count: int) -> tuple[Floats, Bools, Ints]:
+    return np.ones(count), np.ones(count, bool), np.arange(count)
 
 
 def joined(each: Sequence[Paired]) -> Paired:

@@ -1,6 +1,7 @@
 """A run's figures of merit, gathered from its scores."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Any
@@ -8,7 +9,8 @@ from zlib import crc32
 
 from radarnet.common.protocol.messages import COUNTERS, FaultCount, LinkCount
 from radarnet.common.scenario.model import Scenario
-from radarnet.monitor.scoring.scorer import Score, Sums, mean
+from radarnet.monitor.scoring.scorer import Score
+from radarnet.monitor.scoring.sums import SearchSums, Sums, added, mean
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,23 @@ class RunResult:
     """One for each scan."""
     links: list[LinkResult] = dataclasses.field(repr=False)
     faults: list[FaultResult] = dataclasses.field(repr=False)
+    gospa: float | None = None
+    """In metres. None in the paper's world, like all that follow."""
+    held: float | None = None
+    """The share of the targets in range that have a track within the cutoff."""
+    false_tracks: float | None = None
+    """Confirmed tracks with no target, for each radar and scan."""
+    switches: float | None = None
+    """Times that a target's track changed its name, for each radar."""
+    time_to_track: float | None = None
+    """Mean seconds from coming into range to a confirmed track."""
+    search_share: float | None = None
+    """Of the looks."""
+    gospa_by_scan: list[float] | None = dataclasses.field(default=None, repr=False)
+    cut_detections: int | None = dataclasses.field(default=None, repr=False)
+    """Over the bound on a look's detections; all radars together."""
+    cut_tracks: int | None = dataclasses.field(default=None, repr=False)
+    """Over the bound on a radar's tracks; all radars together."""
 
     def to_dict(self) -> dict[str, Any]:
         """As `radarnet run --json` prints it."""
@@ -89,7 +108,9 @@ class Tally:
         self._scenario = scenario
         self._warmup = effective_warmup(scenario)
         self._cost: list[float] = []
-        self._sums = Sums()  # after the warm-up
+        self._sums, self._search = Sums(), SearchSums()  # after the warm-up
+        self._gospa: list[float] = []
+        self._cut = dict.fromkeys((radar.id for radar in scenario.radars), (0, 0))
         self._scan = self._interruptions = 0
         self._digest = blake2b(digest_size=16)
         self._links: dict[str, tuple[LinkCount, ...]] = {r.id: () for r in scenario.radars}
@@ -98,14 +119,19 @@ class Tally:
         self._interruptions += score.scan != self._scan + 1
         self._scan = score.scan
         self._cost.append(score.total.cost)
+        if self._scenario.sensing:
+            squares = [own.squared_gospa for own in score.search]
+            self._gospa.append(math.sqrt(sum(squares) / len(squares)))
         if score.scan > self._warmup:
-            self._sums = Sums.of(self._sums, score.total)
+            self._sums = added(self._sums, [score.total])
+            self._search = added(self._search, score.search)
         for radar in self._links:
             if (report := score.reports.get(radar)) is None:
                 self._interruptions += 1
                 continue
             self._interruptions += report.rejoined
             self._links[radar] = report.links
+            self._cut[radar] = report.cut_detections, report.cut_tracks
             # A checksum first, as hashing the arrays themselves takes as long as filtering them.
             tracks = crc32(report.tracks.covariances.data, crc32(report.tracks.states.data))
             self._digest.update(ascii((radar, score.scan, report.beams, tracks)).encode())
@@ -131,7 +157,16 @@ class Tally:
             cost=list(self._cost),
             links=links,
             faults=fault_results([c for counts in self._links.values() for c in counts]),
+            **(self._search_results() if scenario.sensing else {}),
         )
+
+    def _search_results(self) -> dict[str, Any]:
+        detections, tracks = map(sum, zip(*self._cut.values(), strict=True))
+        return self._search.figures(len(self._cut))._asdict() | {
+            "gospa_by_scan": list(self._gospa),
+            "cut_detections": detections,
+            "cut_tracks": tracks,
+        }
 
 
 def effective_warmup(scenario: Scenario) -> int:

@@ -1,40 +1,21 @@
 """Scores the radars' reports against truth, one scan at a time. No I/O."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from radarnet.common import kernel
-from radarnet.common.arrays import Floats, Floats1, Floats2, Floats3, Ints1
+from radarnet.common.arrays import Bools, Floats, Floats1, Floats2, Floats3, Ints1
 from radarnet.common.protocol.messages import Report, Truth
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.by_name import PairByName
 from radarnet.monitor.scoring.pairs import Paired
+from radarnet.monitor.scoring.sums import SearchSums, Sums, added
 
-
-class Sums(NamedTuple):
-    """Over the tracks of one radar or more, in one scan or more."""
-
-    cost: float = 0.0
-    # Over the tracks that have a target, and some interest:
-    squared_error: float = 0.0
-    nees_sum: float = 0.0
-    tracks: int = 0
-
-    @classmethod
-    def of(cls, *parts: "Sums") -> "Sums":
-        return cls._make(map(sum, zip(*parts, strict=True)))
-
-    @property
-    def position_rmse(self) -> float | None:
-        return root_mean(self.squared_error, self.tracks)
-
-    @property
-    def nees(self) -> float | None:
-        return mean(self.nees_sum, self.tracks)
+if TYPE_CHECKING:
+    from radarnet.monitor.scoring.by_assignment import PairByAssignment
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,34 +27,41 @@ class Score:
     tracks: list[Paired]
     sums: list[Sums]
     total: Sums
+    search: list[SearchSums]
+    covered: Bools  # the targets that radars are expected to hold
 
     @property
     def scan(self) -> int:
         return self.truth.tick.scan
 
 
-def mean(total: float, count: float) -> float | None:
-    """None where there is nothing to average: never NaN, and never a made-up 0."""
-    return total / count if count else None
-
-
-def root_mean(total: float, count: float) -> float | None:
-    return math.sqrt(total / count) if count else None
-
-
 class Scorer:
     def __init__(self, scenario: Scenario) -> None:
+        self._pairing: PairByName | PairByAssignment
+        if scenario.sensing:
+            from radarnet.monitor.scoring import by_assignment  # compiled only where needed
+
+            self._pairing = by_assignment.PairByAssignment(scenario)
+        else:
+            self._pairing = PairByName(scenario)
         kernel.load()
-        self._pairing = PairByName(scenario)
 
     def score(self, truth: Truth, reports: Mapping[str, Report]) -> Score:
         """After a gap in the scans, the tick must have spare cues."""
-        paired = self._pairing.pair(truth, reports)
+        paired, covered, search = self._pairing.pair(truth, reports)
         sums = [
             Sums._make(_sums(own.states, own.covariances, own.interest, own.target, truth.states))
             for own in paired
         ]
-        return Score(truth=truth, reports=reports, tracks=paired, sums=sums, total=Sums.of(*sums))
+        return Score(
+            truth=truth,
+            reports=reports,
+            tracks=paired,
+            sums=sums,
+            total=added(Sums(), sums),
+            search=search,
+            covered=covered,
+        )
 
 
 @kernel.entry

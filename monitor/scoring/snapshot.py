@@ -14,7 +14,8 @@ from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.pairs import Paired
-from radarnet.monitor.scoring.scorer import Score, Sums
+from radarnet.monitor.scoring.scorer import Score
+from radarnet.monitor.scoring.sums import Sums
 
 MISSES_ALLOWED = 1  # one late report is an overrun, not a death
 
@@ -49,7 +50,7 @@ class Figures(NamedTuple):
 class Beam(NamedTuple):
     """Range and azimuth are None where it found nothing."""
 
-    target: str
+    target: str | None
     range_m: float | None
     azimuth_rad: float | None
 
@@ -124,10 +125,10 @@ class Snapshots:
             self._update(radar, score)
         scored = np.zeros(len(score.truth.states), bool)
         for own in score.tracks:
-            scored[own.target[own.interest > 0]] = True
+            scored[own.target[(own.interest > 0) & (own.target >= 0)]] = True
         return Snapshot(
             scan=tick.scan,
-            targets=tick.targets,
+            targets=score.truth.targets,
             truth=score.truth.states,
             tracks=score.tracks,
             beams=[

@@ -112,7 +112,7 @@ def _radars(setting: Setting, snapshot: Snapshot) -> list[RadarState]:
             position=(site.x_m, site.y_m),
             max_range=site.max_range_m,
             budget=site.budget,
-            beams=tuple(beam.target for beam in beams),
+            beams=tuple(beam.target for beam in beams if beam.target),
             cost=own.cost,
             position_rmse=own.position_rmse_m,
             nees=own.nees,

@@ -25,7 +25,9 @@ class Custom:
             if name not in classes:
                 usable = (k for k, v in classes.items() if hasattr(v, "choose") and k != "Selector")
                 raise SelectorError(f"{self._file} has no class {name!r}{suggest(name, usable)}")
-            self._choose = classes[name](**spec.options).choose
+            selector = classes[name](**spec.options)
+            self._choose = selector.choose
+            self.searches = getattr(selector, "searches", False) is True
 
     def choose(self, view: RadarView) -> Sequence[str]:
         with self._blamed(f"on radar {view.radar!r} in scan {view.scan}"):
@@ -38,7 +40,7 @@ class Custom:
             for target in beams:
                 if not isinstance(target, str):
                     raise SelectorError(f"chose {target!r:.60}; name targets by their ids")
-                if target not in view.visible:
+                if target not in view.visible and target not in view.sectors:
                     raise SelectorError(f"chose target {target!r}, which the radar cannot see")
         return [str(target) for target in beams]
 

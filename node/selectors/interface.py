@@ -56,6 +56,21 @@ class View(Protocol):
     def rng(self) -> "np.random.Generator":
         """Keyed by seed, radar and scan. Use no other, and runs repeat exactly."""
 
+    @property
+    def existence(self) -> Floats:
+        """The chance that each track is of a real target, (T,). In the paper's world, 1."""
+
+    @property
+    def sectors(self) -> tuple[str, ...]:
+        """Ids of the sectors that it may search, evenly round from east towards north.
+
+        Empty unless the scenario has `sensing` and the selector has `searches = True`.
+        """
+
+    @property
+    def expected_finds(self) -> Floats:
+        """How many new targets a look at each of those sectors is expected to detect."""
+
     def gains(self, beams: Mapping[str, Sequence[str]] | None = None) -> Floats:
         """What one more beam on each target would add to this radar's utility, (T,).
 
@@ -72,9 +87,15 @@ class Selector(ABC):
     Options in the scenario arrive as keyword arguments of `__init__`.
     """
 
+    searches: bool = False
+    """Under `sensing`: it is shown tentative tracks too, and chooses sectors as well as tracks.
+
+    Otherwise it is shown the confirmed tracks, and the radar searches beside it.
+    """
+
     @abstractmethod
     def choose(self, view: View) -> Sequence[str]:
-        """A target id for each beam: at most `view.beams`, all in `view.visible`.
+        """An id for each beam: at most `view.beams`, all in `view.visible` or `view.sectors`.
 
-        A target may be named more than once.
+        One may be named more than once.
         """

@@ -7,21 +7,32 @@ With mⱼᵣ the beams of radar r on track j, the plan seeks the greatest
 It is greedy by marginal gain, and is then improved by moving and swapping beams. Ties break by
 the scenario's order, so radars that know the same things make the same plan, with no leader and
 no negotiation.
+
+Under `sensing` the same plan weighs tracks against sectors, in units of squared GOSPA. With c the
+cutoff, r a track's chance of being real, and Pd the chance that some beam on it detects it:
+
+    beams on a track:    r · min(gain, Pd c²) + Pd · r (1 − r) c²/2
+    a beam on a sector:  3 · (expected targets that it finds) · c²/2
+
+The paper's world is the case with r = 1, an infinite c, and no sectors.
 """
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from radarnet.common import kernel
-from radarnet.common.arrays import Bools2, Floats, Floats2, Floats3, Ints, Ints1, Ints2
-from radarnet.common.game.gain import gain, together, track_terms, with_one_more
+from radarnet.common.arrays import Bools2, Floats, Floats1, Floats2, Floats3, Ints, Ints1, Ints2
+from radarnet.common.game.gain import Effect, Terms, gain, together, track_terms, with_one_more
 from radarnet.common.scenario.selector import NoOptions
 from radarnet.node.selectors.view import RadarView
+from radarnet.node.tracking.sectors import Coverage, finds, take_out
 
 IMPROVEMENT_ROUNDS = 4
 SETTLED = 0.01  # a round that adds less than this share of the beams' worth is the last
+FIND_WORTH = 3  # a target that is found pays for many scans
 
 _TIE = 1e-9  # an improvement smaller than this share of the value at stake is rounding
 
@@ -34,13 +45,27 @@ class Board(NamedTuple):
     hears: Bools2  # (H, R)
     effects: Floats3  # (T, R, 4)
     sees: Bools2  # (T, R)
+    existence: Floats1  # (T,) r
+    cap: float  # c²
+
+
+class Sectors(NamedTuple):
+    """Those of all R radars. Where they overlap they share the grid, as beams share a track."""
+
+    numbers: Ints  # (S,) in `coverage`
+    owners: Ints  # (S,)
+    coverage: Coverage
+    unfound: Floats  # the grid, less what the planned looks will find
+    worth: Floats  # (R,) of one target found by that radar, to all who hear it
+    gains: Floats  # (S,) at most what a look would add to U
 
 
 class Plan(NamedTuple):
-    """B beams, of which those not yet placed have track −1."""
+    """B beams, each on a track or on a sector; the other is −1."""
 
     radars: Ints  # (B,)
     tracks: Ints  # (B,)
+    sectors: Ints  # (B,)
     counts: Ints  # (T, R) m
     gains: Floats  # (T, R) what one more beam would add to U
     refills: Floats  # (B, R) the same on a beam's own track, with that beam lifted
@@ -51,17 +76,30 @@ class Team:
         pass
 
     def choose(self, view: RadarView) -> list[str]:
-        group = view.group
-        present = [n for n, radar in enumerate(group.ids) if n == view.me or radar in view.heard]
-        # A neighbour that runs another selector is expected to repeat itself.
-        others = {radar: view.heard[radar] for radar in view.heard if radar not in group.teammates}
-        budgets = np.zeros(len(group.ids), np.intp)
-        for n in present:
-            if group.ids[n] not in others:
-                budgets[n] = group.beams[n]
-        radars, tracks = _plan(*_board(view, present), budgets, view.counts(others))
-        beams = zip(radars.tolist(), tracks.tolist(), strict=True)
-        return [view.targets[track] for radar, track in beams if radar == view.me and track >= 0]
+        return own_share(view, view.heard)
+
+
+def own_share(view: RadarView, heard: Mapping[str, Sequence[str]]) -> list[str]:
+    """Of the plan for this radar and the neighbours that it has `heard`."""
+    group, search = view.group, view.search
+    present = [n for n, radar in enumerate(group.ids) if n == view.me or radar in heard]
+    # A neighbour that runs another selector is expected to repeat itself.
+    others = {radar: heard[radar] for radar in heard if radar not in group.teammates}
+    budgets = np.zeros(len(group.ids), np.intp)
+    for n in present:
+        if group.ids[n] not in others:
+            budgets[n] = group.beams[n]
+    beams = _plan(
+        *(*_board(view, present), budgets, view.counts(others), len(present)),
+        *(search.sectors, search.owners, *search.coverage, search.unfound),
+    )
+    return [
+        view.targets[track]
+        if track >= 0
+        else view.sectors[sector - search.owners.searchsorted(radar)]
+        for radar, track, sector in zip(*beams.tolist(), strict=True)
+        if radar == view.me
+    ]
 
 
 def _board(view: RadarView, present: list[int]) -> Board:
@@ -73,7 +111,13 @@ def _board(view: RadarView, present: list[int]) -> Board:
     else:  # everyone holds the same tracks, so one holder stands for all
         moments, hears, weights = view.moments[None], hears[:1], np.add.reduce(weights)[None]
     return Board(
-        moments=moments, weights=weights, hears=hears, effects=view.effects, sees=view.sees
+        moments=moments,
+        weights=weights,
+        hears=hears,
+        effects=view.effects,
+        sees=view.sees,
+        existence=view.existence,
+        cap=float(view.search.cutoff) ** 2,
     )
 
 
@@ -84,70 +128,122 @@ def _plan(
     hears: Bools2,
     effects: Floats3,
     sees: Bools2,
+    existence: Floats1,
+    cap: float,
     budgets: Ints1,
     expected: Ints2,
-) -> tuple[Ints, Ints]:
-    """The radar and the track of each beam, on top of the `expected` counts."""
-    board, beams = Board(moments, weights, hears, effects, sees), 0
-    for budget in budgets:
-        beams += budget
+    present: int,
+    numbers: Ints1,
+    owners: Ints1,
+    starts: Ints1,
+    cells: Ints1,
+    chances: Floats1,
+    unfound: Floats1,
+) -> Ints:
+    """The radar, track and sector of each beam, (3, B), on top of the `expected` counts."""
+    board = Board(moments, weights, hears, effects, sees, existence, cap)
+    (tracks, radars), beams, worth = expected.shape, 0, np.empty(len(budgets))
+    for radar in range(radars):
+        beams, worth[radar] = beams + budgets[radar], 0.0
+        for holder in range(len(hears)):  # each of which stands for one radar, or for all present
+            worth[radar] += hears[holder, radar] * present / len(hears) * FIND_WORTH * cap / 2
+    coverage, gains = Coverage(starts, cells, chances), np.empty(len(numbers))
+    sectors = Sectors(numbers, owners, coverage, unfound.copy(), worth, gains)
+    chosen = np.full((3, beams), -1)
     plan = Plan(
-        radars=np.full(beams, -1),
-        tracks=np.full(beams, -1),
+        radars=chosen[0],
+        tracks=chosen[1],
+        sectors=chosen[2],
         counts=expected.copy(),
-        gains=np.empty(expected.shape),
-        refills=np.empty((beams, len(budgets))),
+        gains=np.empty((tracks, radars)),
+        refills=np.empty((beams, radars)),
     )
-    for track in range(len(expected)):
-        _price(board, track, plan.counts[track], plan.gains[track])
-    _fill(board, plan, budgets.copy(), np.empty(len(expected)))
+    _fill(board, sectors, plan, budgets.copy(), np.empty(tracks))
     for _ in range(IMPROVEMENT_ROUNDS):
         if not _improve(board, plan):
             break
-    return plan.radars, plan.tracks
+    return chosen
+
+
+@kernel.inner
+def _worth(terms: Terms, r: float, cap: float, beams: Effect) -> float:
+    detection = 1 - beams.miss
+    return r * min(gain(terms, beams), detection * cap) + detection * r * (1 - r) * cap / 2
 
 
 @kernel.inner
 def _price(board: Board, track: int, counts: Ints, gains: Floats) -> None:
     """What one more beam of each radar on this track would add to U, on top of `counts`."""
-    effects = board.effects[track]
+    effects, r, cap = board.effects[track], board.existence[track], board.cap
     for radar in range(len(counts)):
         gains[radar] = 0.0 if board.sees[track, radar] else -math.inf
     for holder in range(len(board.hears)):
         terms, hears = track_terms(board.moments[holder, track]), board.hears[holder]
         planned = together(effects, counts, hears)
-        without, weight = gain(terms, planned), board.weights[holder, track]
+        without, weight = _worth(terms, r, cap, planned), board.weights[holder, track]
         for radar in range(len(counts)):
             if hears[radar]:
-                added = gain(terms, with_one_more(planned, effects[radar])) - without
+                added = _worth(terms, r, cap, with_one_more(planned, effects[radar])) - without
                 gains[radar] += weight * added
 
 
 @kernel.inner
-def _fill(board: Board, plan: Plan, left: Ints, best: Floats) -> None:
+def _fill(board: Board, sectors: Sectors, plan: Plan, left: Ints, best: Floats) -> None:
     """Place the best beam, again and again, until radars have none `left` or see nothing.
 
     `best` is the most that each track was last known to gain. That can only fall as radars run
     out of beams, so it is checked only when the track comes to the top.
     """
     for track in range(len(best)):
+        _price(board, track, plan.counts[track], plan.gains[track])
         best[track] = _best_radar(plan.gains[track], left)[1]
+    for sector in range(len(sectors.gains)):
+        sectors.gains[sector] = _sector_gain(sectors, sector)
     beam = 0
     while beam < len(plan.radars):
         track, top = -1, -math.inf
         for other in range(len(best)):
             if best[other] > top:
                 track, top = other, best[other]
-        if track < 0:
-            return
-        radar, best[track] = _best_radar(plan.gains[track], left)
-        if best[track] == top:
-            plan.radars[beam], plan.tracks[beam] = radar, track
+        sector = _best_sector(sectors, left, top)
+        if sector >= 0:
+            radar, plan.sectors[beam] = sectors.owners[sector], sector
+            left[radar] -= 1
+            take_out(sectors.coverage, sectors.numbers[sector], sectors.unfound)
+        elif track >= 0:
+            radar, best[track] = _best_radar(plan.gains[track], left)
+            if best[track] < top:
+                continue
+            plan.tracks[beam] = track
             plan.counts[track, radar] += 1
             left[radar] -= 1
-            beam += 1
             _price(board, track, plan.counts[track], plan.gains[track])
             best[track] = _best_radar(plan.gains[track], left)[1]
+        else:
+            return
+        plan.radars[beam] = radar
+        beam += 1
+
+
+@kernel.inner
+def _best_sector(sectors: Sectors, left: Ints, to_beat: float) -> int:
+    """−1 if none gains more than that. A sector's gain too is checked only at the top."""
+    while True:
+        sector, top = -1, to_beat
+        for other in range(len(sectors.gains)):
+            if sectors.gains[other] > top and left[sectors.owners[other]]:
+                sector, top = other, sectors.gains[other]
+        if sector < 0:
+            return sector
+        sectors.gains[sector] = _sector_gain(sectors, sector)
+        if not sectors.gains[sector] < top:
+            return sector
+
+
+@kernel.inner
+def _sector_gain(sectors: Sectors, sector: int) -> float:
+    found = finds(sectors.coverage, sectors.numbers[sector], sectors.unfound)
+    return float(sectors.worth[sectors.owners[sector]] * found)
 
 
 @kernel.inner

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress, cycle, islice
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,6 +13,33 @@ from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.game import utility
 from radarnet.common.game.gain import moments
 from radarnet.node.group import Group
+from radarnet.node.tracking.sectors import Coverage, expected_finds
+
+
+class Search(NamedTuple):
+    """What a view has only under `sensing`. The group's radars have S sectors in all."""
+
+    own_sectors: tuple[str, ...]  # their ids
+    sectors: Ints  # (S,) their numbers in `coverage`
+    owners: Ints  # (S,) their radars
+    coverage: Coverage
+    unfound: Floats  # expected targets in each cell of the grid
+    cutoff: float  # the error at which a track counts as lost
+    confirmed: Bools  # (T,)
+    seen_by_me: Bools  # (T,) whether its newest detection was this radar's
+
+
+_NONE = np.empty(0, np.intp)
+NO_SEARCH = Search(
+    own_sectors=(),
+    sectors=_NONE,
+    owners=_NONE,
+    coverage=Coverage(starts=_NONE, cells=_NONE, chances=np.empty(0)),
+    unfound=np.empty(0),
+    cutoff=1e150,  # as good as infinite, and its square times 0 is still 0
+    confirmed=np.empty(0, bool),
+    seen_by_me=np.empty(0, bool),
+)
 
 
 @dataclass(kw_only=True)
@@ -26,6 +53,7 @@ class RadarView:
     rows: Mapping[str, int]
     states: Floats  # (T, 4)
     covariances: Floats  # (T, 4, 4)
+    existence: Floats  # (T,)
     weights: Floats  # (R, T) each radar's interest
     effects: Floats  # (T, R, 4) of one beam
     sees: Bools  # (T, R)
@@ -33,6 +61,7 @@ class RadarView:
     heard: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # The `moments` of neighbours' predicted tracks. A call, since only `team` asks for them.
     sketches: Callable[[], Mapping[str, Floats]] = dict
+    search: Search = NO_SEARCH
 
     def __post_init__(self) -> None:
         self.me = self.group.me
@@ -40,11 +69,22 @@ class RadarView:
         self.moments = moments(self.covariances)
         self.states.setflags(write=False)
         self.covariances.setflags(write=False)
+        self.existence.setflags(write=False)
 
     @property
     def interest(self) -> Floats:
         own: Floats = self.weights[self.me]
         return own
+
+    @property
+    def sectors(self) -> tuple[str, ...]:
+        return self.search.own_sectors
+
+    @property
+    def expected_finds(self) -> Floats:
+        search = self.search
+        own = search.sectors[search.owners == self.me]
+        return expected_finds(*search.coverage, own, search.unfound)
 
     @cached_property
     def visible(self) -> tuple[str, ...]:

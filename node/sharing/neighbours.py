@@ -34,7 +34,7 @@ class Neighbours:
         origin = self._known.get(batch.radar)
         if origin and batch.scan > origin.batch_scan:
             origin.batch_scan = batch.scan
-            origin.beams = tuple([look.track for look in batch.looks])
+            origin.beams = tuple([look.track for look in batch.looks if look.track])
 
     def note_share(self, share: Share, now: int, is_late: bool) -> None:
         sender = self._known[share.radar]

@@ -43,7 +43,7 @@ class ByName:
             (row, *self._sites[batch.radar], *detection)
             for batch in batches
             for look in batch.looks
-            if (row := tracks.rows.get(look.track)) is not None
+            if (row := tracks.rows.get(look.track or "")) is not None
             for detection in look.detections
         ]
         states = self.filter.update(tracks.states, np.array(measurements, MEASUREMENT))

@@ -24,6 +24,8 @@ class OutOfRange:
 
     def note(self, batch: Batch) -> None:
         for look in batch.looks if batch.radar in self._radars else ():
+            if look.track is None:
+                continue
             scan, length = self._rests.pop((batch.radar, look.track), (0, 0))
             if not look.detections:
                 if batch.scan > scan:

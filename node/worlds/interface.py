@@ -1,9 +1,12 @@
 """What the radar's core asks of a world. It makes a new one whenever the radar starts afresh."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pkgutil import resolve_name
 from typing import Any, Protocol
 
+from radarnet.common import kernel
 from radarnet.common.protocol.messages import Batch, Look, Sketch, Tick, Tracks
+from radarnet.common.scenario.model import Scenario
 from radarnet.node.group import Group
 from radarnet.node.selectors.view import Chooser, RadarView
 from radarnet.node.sharing.neighbours import Neighbours
@@ -13,6 +16,10 @@ from radarnet.node.tracking.tracker import Tracker
 class RadarWorld(Protocol):
     @property
     def tracker(self) -> Tracker[Any]: ...
+
+    @property
+    def cut(self) -> int:
+        """Tracks that a bound has deleted."""
 
     def selector(self, group: Group) -> Chooser:
         """A new one, as the group has it for this radar."""
@@ -32,3 +39,12 @@ class RadarWorld(Protocol):
 
     def sketch(self) -> Sketch | None:
         """Of those tracks, if neighbours can match it to their own."""
+
+
+def world_class(scenario: Scenario) -> Callable[[Scenario, Group], RadarWorld]:
+    """Imported only now, so that a run compiles and loads no kernel but its own world's."""
+    found: Callable[[Scenario, Group], RadarWorld] = resolve_name(
+        f"{__package__}.{'search:SearchWorld' if scenario.sensing else 'paper:PaperWorld'}"
+    )
+    kernel.load()
+    return found

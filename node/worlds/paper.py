@@ -10,7 +10,14 @@ import numpy as np
 from radarnet.common.arrays import Floats
 from radarnet.common.game.gain import moments
 from radarnet.common.game.sites import Sites
-from radarnet.common.protocol.messages import MAX_PACKED, Batch, Look, Sketch, Tick, Tracks
+from radarnet.common.protocol.messages import (
+    MAX_PACKED,
+    Batch,
+    Look,
+    Sketch,
+    Tick,
+    Tracks,
+)
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.tracking.filter import FilterStates, estimates
 from radarnet.common.tracking.turnover import Turnover
@@ -24,6 +31,8 @@ from radarnet.node.tracking.tracker import Tracker
 
 
 class PaperWorld:
+    cut = 0
+
     def __init__(self, scenario: Scenario, group: Group) -> None:
         rules = ByName(scenario)
         self.tracker = Tracker(scenario, rules)
@@ -34,6 +43,7 @@ class PaperWorld:
         self._targets: tuple[str, ...] = ()
         self._sites = Sites(scenario, group.radars, ())
         self._crc = _crc(())
+        self._existence, self._confirmed = np.ones(0), np.ones(0, bool)
 
     def selector(self, group: Group) -> Chooser:
         return build_selector(group.selector)
@@ -46,6 +56,8 @@ class PaperWorld:
         if group is not self._group or tracks.names != self._targets:
             self._group, self._targets, self._crc = group, tracks.names, _crc(tracks.names)
             self._sites = Sites(self._scenario, group.radars, tracks.names)
+            self._existence = np.ones(len(tracks.names))
+            self._confirmed = self._existence > 0
         x, P = estimates(tracks.states)
         effects, sees = self._sites.beams_on(x, P)
         for radar, row in self._out_of_range.resting(tick, tracks.rows, x, P):
@@ -58,6 +70,7 @@ class PaperWorld:
             rows=tracks.rows,
             states=x,
             covariances=P,
+            existence=self._existence,
             weights=self._sites.interest,
             effects=effects,
             sees=sees,
@@ -74,7 +87,10 @@ class PaperWorld:
 
     def tracks(self) -> Tracks:
         x, P = estimates(self.tracker.fuse().states)
-        return Tracks(names=self._targets, states=x, covariances=P)
+        existence, confirmed = self._existence, self._confirmed
+        return Tracks(
+            names=self._targets, states=x, covariances=P, existence=existence, confirmed=confirmed
+        )
 
     def sketch(self) -> Sketch:
         """Single precision is plenty for planning, and a sketch never enters a filter."""

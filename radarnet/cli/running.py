@@ -117,6 +117,7 @@ def _print_result(result: "RunResult") -> None:
     rows: list[tuple[str, object]] = [
         ("selector", result.selector),
         ("scans", f"{len(result.cost)}, the first {result.warmup} left out of the means"),
+        *(_search_rows(result) if result.gospa is not None else ()),
         ("mean cost", result.mean_cost),
         ("position RMSE (m)", result.position_rmse),
         ("NEES (4 is consistent)", result.nees),
@@ -131,3 +132,22 @@ def _print_result(result: "RunResult") -> None:
             ("fault", "messages", "hit", "mean run", "mean delay (s)"),
             ((f.id, f.seen, f.hit, f.mean_burst, f.mean_delay) for f in result.faults),
         )
+
+
+def _search_rows(result: "RunResult") -> list[tuple[str, object]]:
+    rows: list[tuple[str, object]] = [
+        ("GOSPA (m)", result.gospa),
+        ("targets held", None if result.held is None else f"{result.held:.1%}"),
+        ("false tracks", result.false_tracks),
+        ("switches of name", result.switches),
+        ("time to track (s)", result.time_to_track),
+        (
+            "looks that search",
+            None if result.search_share is None else f"{result.search_share:.1%}",
+        ),
+    ]
+    if result.cut_detections or result.cut_tracks:
+        rows.append(
+            ("cut by bounds", f"{result.cut_detections:,} detections, {result.cut_tracks:,} tracks")
+        )
+    return rows

@@ -16,6 +16,7 @@ from radarnet.common.game.utility import Game
 from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.faults import crashed_radars
 from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.references import NEEDS_NAMES
 from radarnet.monitor.scoring.result import effective_warmup
 from radarnet.node.selectors.optimal import game_of
 from radarnet.node.selectors.view import RadarView
@@ -89,6 +90,8 @@ def analyze(
     and decide the tracks that the radars hold by then.
     """
     chosen = expand(prepare(scenario, selector=selector, seed=seed, values=values))
+    if chosen.sensing:
+        raise InputError(f"{chosen.name}: `analyze` {NEEDS_NAMES}")
     scan = effective_warmup(chosen) + 1 if scan is None else scan
     require_count("scan", scan)
     require_count("rounds", rounds)

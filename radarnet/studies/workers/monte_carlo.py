@@ -9,10 +9,10 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
-from radarnet.common import kernel
 from radarnet.common.errors import InputError, TooLargeError
 from radarnet.common.scenario.model import Scenario
 from radarnet.runs import Progress
+from radarnet.simulator import load_kernel
 from radarnet.studies.workers.pool import Pool, Task, local_pool
 from radarnet.studies.workers.trials import Trial, run_trial, try_out
 
@@ -64,7 +64,8 @@ def _open_pool(
     if workers is not None:
         require_count("workers", workers)
     if scheduler is None:
-        kernel.load()  # or each worker would compile it
+        for scenario in {bool(s.sensing): s for s in scenarios}.values():
+            load_kernel(scenario)  # or each worker would compile it
         return local_pool(workers)
     if workers is not None:
         raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")

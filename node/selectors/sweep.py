@@ -1,0 +1,69 @@
+"""Under `sensing`, the search of a radar whose selector only knows how to choose among targets.
+
+In a share of its scans every beam goes to the next sector. In the others the selector chooses as
+it would in the paper's world, with the confirmed tracks as its targets and its whole budget. Its
+last choices then give way to follow-ups, and beams that it leaves unused search.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from radarnet.node.selectors.view import NO_SEARCH, Chooser, RadarView
+
+_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly, however many radars there are
+
+
+class Sweep:
+    def __init__(self, selector: Chooser, share: float, place: int) -> None:
+        """`place`, the radar's in the scenario, staggers the radars in time and in bearing."""
+        self._selector = selector
+        self._share = share
+        self._phase = place * _GOLDEN % 1
+        self._swept = 0
+        self._chosen: tuple[str, ...] = ()
+
+    def choose(self, view: RadarView) -> Sequence[str]:
+        beams: list[str] = []
+        if (view.scan * self._share + self._phase) % 1 >= self._share:
+            self._chosen = tuple(self._selector.choose(self._confirmed_only(view)))
+            beams = [*_follow_ups(view), *self._chosen][: view.beams]
+        while len(beams) < view.beams:
+            first = int(self._phase * len(view.sectors))
+            beams.append(view.sectors[(first + self._swept) % len(view.sectors)])
+            self._swept += 1
+        return beams
+
+    def _confirmed_only(self, view: RadarView) -> RadarView:
+        keep = view.search.confirmed
+        targets = tuple(compress(view.targets, keep.tolist()))
+        rows = {name: row for row, name in enumerate(targets)}
+        weights = view.weights[:, keep]
+        weights.setflags(write=False)
+        return replace(
+            view,
+            targets=targets,
+            rows=rows,
+            states=view.states[keep],
+            covariances=view.covariances[keep],
+            existence=view.existence[keep],
+            weights=weights,
+            effects=view.effects[keep],
+            sees=view.sees[keep],
+            previous=tuple(name for name in self._chosen if name in rows),
+            heard={
+                radar: tuple(filter(rows.__contains__, view.heard[radar])) for radar in view.heard
+            },
+            search=NO_SEARCH,
+        )
+
+
+def _follow_ups(view: RadarView) -> list[str]:
+    """Tentative tracks that this radar saw last, the likeliest first, for up to half its beams."""
+    search = view.search
+    rows = np.flatnonzero(~search.confirmed & search.seen_by_me & view.sees[:, view.me])
+    rows = rows[np.argsort(-view.existence[rows], kind="stable")]
+    return [view.targets[row] for row in rows[: math.ceil(view.beams / 2)]]
