@@ -2,14 +2,16 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from radarnet.common.protocol import wire
-from radarnet.common.protocol.link_faults import FaultOnLink, Flight
+from radarnet.common.protocol.link_faults import Fate, FaultOnLink, Flight
 from radarnet.common.protocol.messages import Idle, LinkCount, Share, Summary
-from radarnet.common.scenario.faults import Crash, Fault
+from radarnet.common.scenario.faults import Crash, Duplicate, Fault
 
 MAX_WAITING = 64  # frames that have come but whose slot has not
 MAX_IN_FLIGHT = 1024  # more than the longest window can use
+MAX_COPIES = 16  # of one message, as copies can be copied
 MAX_SLOTS_AHEAD = 16  # a slow radar may be this far behind its neighbour
 
 _KIND_OF_SLOT = (Share, Summary)
@@ -63,7 +65,9 @@ class Link:
         horizon = slot_now + MAX_SLOTS_AHEAD
         self._invalid += sum(flight.slot > horizon for flight in self._waiting)
         self._waiting = deque(flight for flight in self._waiting if flight.slot <= horizon)
-        self._dropped += sum(not f.is_copy for f in self._in_flight if f.slot > slot_now)
+        for flight in self._in_flight:
+            if flight.slot > slot_now:
+                self._end(flight, arrived=False)
         self._in_flight = [flight for flight in self._in_flight if flight.slot <= slot_now]
         self._recent = deque((head for head in self._recent if head.slot <= horizon), maxlen=4)
         if self.newest_slot > horizon:
@@ -94,12 +98,15 @@ class Link:
             if flight.slot > slot:
                 self._waiting.append(flight)
             else:
+                self._count_sent(flight)
                 self._send_off(flight, on_the_way)
         ends = slot + 1 - _ROUNDING
         due = sorted((f for f in self._in_flight if f.arrives < ends), key=lambda f: f.arrives)
         self._in_flight = [flight for flight in self._in_flight if flight.arrives >= ends]
         for flight in due:
-            self._suffer(flight, crashes)
+            for crash in crashes:
+                if self._on_link(crash).act(crash, flight):
+                    break
             self._arrive(flight, slot, take)
 
     def count(self) -> LinkCount:
@@ -120,25 +127,30 @@ class Link:
         self._bytes += len(flight.frame.data)
 
     def _send_off(self, flight: Flight, faults: Sequence[Fault]) -> None:
-        self._count_sent(flight)
-        self._suffer(flight, faults)
-        if flight.lost or len(self._in_flight) + flight.copies >= MAX_IN_FLIGHT:
-            self._dropped += 1
-            return
-        self._in_flight.append(flight)
-        for n in range(1, flight.copies + 1):
-            self._in_flight.append(
-                Flight(flight.frame, flight.slot, flight.arrives + n, is_copy=True)
-            )
-
-    def _suffer(self, flight: Flight, faults: Sequence[Fault]) -> None:
-        for fault in faults:
-            name = str(fault.id)
-            if name not in self._faults:
-                self._faults[name] = FaultOnLink((*self._key, name), self._slot_s)
-            self._faults[name].act(fault, flight)
+        """Through the faults in turn. A copy follows, through those after the one that made it."""
+        copies = []
+        for n, fault in enumerate(faults):
+            if self._on_link(fault).act(fault, flight) and isinstance(fault, Duplicate):
+                fate = flight.fate = flight.fate or Fate()
+                if fate.copies < MAX_COPIES:
+                    fate.flights, fate.copies = fate.flights + 1, fate.copies + 1
+                    made_by = (*flight.copy, str(fault.id))
+                    copy = replace(flight, arrives=flight.arrives + 1, copy=made_by)
+                    copies.append((copy, faults[n + 1 :]))
             if flight.lost:
-                return
+                break
+        if flight.lost or len(self._in_flight) >= MAX_IN_FLIGHT:
+            self._end(flight, arrived=False)
+        else:
+            self._in_flight.append(flight)
+        for copy, later_faults in copies:
+            self._send_off(copy, later_faults)
+
+    def _on_link(self, fault: Fault) -> FaultOnLink:
+        name = str(fault.id)
+        if name not in self._faults:
+            self._faults[name] = FaultOnLink((*self._key, name), self._slot_s)
+        return self._faults[name]
 
     def _arrive(
         self, flight: Flight, slot: int, take: Callable[[Share | Summary, int], None]
@@ -152,10 +164,17 @@ class Link:
             except wire.MessageError:
                 self._invalid += 1
                 flight.lost = True
-        if flight.is_copy:
-            self._duplicates += not flight.lost
-        elif flight.lost:
-            self._dropped += 1
-        else:
-            self._delivered += 1
+        if self._end(flight, arrived=not flight.lost):
             self._late += slot > flight.slot
+
+    def _end(self, flight: Flight, *, arrived: bool) -> bool:
+        """Count its end. Whether it was the first of its message to arrive."""
+        fate = flight.fate or Fate()
+        fate.flights -= 1
+        if fate.has_arrived:
+            self._duplicates += arrived
+            return False
+        fate.has_arrived = arrived
+        self._delivered += arrived
+        self._dropped += not (arrived or fate.flights)
+        return arrived

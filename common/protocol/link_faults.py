@@ -4,6 +4,8 @@ Time is counted in slots of half a scan, not by a clock, and every draw is keyed
 So a fault does the same in-process, in lockstep and in real time, and a seed replays it.
 """
 
+import itertools
+import math
 from collections import deque
 from dataclasses import dataclass, field
 
@@ -15,6 +17,15 @@ from radarnet.common.scenario.faults import Fault
 
 
 @dataclass(slots=True)
+class Fate:
+    """What a message and its copies share: it is lost only if all of them are."""
+
+    flights: int = 1  # still on their way
+    copies: int = 0  # made so far
+    has_arrived: bool = False
+
+
+@dataclass(slots=True)
 class Flight:
     """A message on its way."""
 
@@ -22,8 +33,8 @@ class Flight:
     slot: int  # when it was sent
     arrives: float  # in slots
     lost: bool = False
-    copies: int = 0  # extra ones that will follow it
-    is_copy: bool = False
+    copy: tuple[str, ...] = ()  # the faults that made it a copy; empty for the original
+    fate: Fate | None = None  # once there are copies
 
 
 @dataclass
@@ -36,20 +47,22 @@ class FaultOnLink:
     _hit_last: bool = False
     _busy_until: deque[float] = field(default_factory=deque)
 
-    def act(self, fault: Fault, flight: Flight) -> None:
-        chance, where, bits, *_ = draws.uniforms(*self.key, flight.slot)
+    def act(self, fault: Fault, flight: Flight) -> bool:
+        """Whether it hit. The caller makes the copy that a hit by `duplicate` asks for."""
+        chance, where, bits, *_ = draws.uniforms(*self.key, flight.slot, *flight.copy)
         arrived_before = flight.arrives
         match fault:
             case kinds.Loss():
                 hit = flight.lost = chance < fault.rate
-            case kinds.Burst():
-                hit = flight.lost = chance < self._chance_of_bad_state(fault)
+            case kinds.Burst(duration=None, length=float() as length):
+                hit = flight.lost = chance < self._chance_of_bad_state(fault.rate, length)
+            case kinds.Burst(duration=float() as duration):
+                hit = flight.lost = self._is_out(fault.rate, duration, flight.arrives * self.slot_s)
             case kinds.Delay():
                 hit = True
                 flight.arrives += (fault.seconds + fault.jitter * (2 * chance - 1)) / self.slot_s
             case kinds.Duplicate():
                 hit = chance < fault.rate
-                flight.copies += hit
             case kinds.Corrupt():
                 if hit := chance < fault.rate:
                     damaged = bytearray(flight.frame.data)
@@ -62,13 +75,36 @@ class FaultOnLink:
                 hit = flight.lost = True
         seen, hits, bursts, delay_s = self.count
         delay_s += (flight.arrives - arrived_before) * self.slot_s
-        self.count = FaultCount(seen + 1, hits + hit, bursts + (hit > self._hit_last), delay_s)
+        self.count = FaultCount(
+            seen=seen + 1, hit=hits + hit, bursts=bursts + (hit > self._hit_last), delay_s=delay_s
+        )
         self._hit_last = hit
+        return hit
 
-    def _chance_of_bad_state(self, fault: kinds.Burst) -> float:
+    def _chance_of_bad_state(self, rate: float, length: float) -> float:
         if self.count.seen == 0:
-            return fault.rate  # start in the steady state
-        return 1 - 1 / fault.length if self._hit_last else fault.good_to_bad
+            return rate  # start in the steady state
+        return 1 - 1 / length if self._hit_last else rate / (1 - rate) / length
+
+    def _is_out(self, rate: float, duration_s: float, time_s: float) -> bool:
+        """Gilbert-Elliott in time, which no message and no restart has any effect on.
+
+        The state is drawn afresh at Poisson moments, 1 / (duration · (1 − rate)) a second, and is
+        bad with chance `rate`. Each unit of their time has its own draws, so only the last few
+        units need be looked at.
+        """
+        now, state = time_s / (duration_s * (1 - rate)), None
+        unit = math.floor(now)
+        while state is None:
+            moment = float(unit)
+            for n in itertools.count():
+                gap, drawn, *_ = draws.uniforms(*self.key, "outage", unit, n)
+                moment -= math.log(gap)
+                if moment > min(now, unit + 1):
+                    break
+                state = drawn
+            unit -= 1
+        return state < rate
 
     def _queue(self, fault: kinds.Bandwidth, flight: Flight) -> None:
         queue = self._busy_until

@@ -9,6 +9,7 @@ from radarnet.common.errors import suggest
 from radarnet.common.scenario.values import (
     ByteRate,
     Id,
+    Period,
     Probability,
     Problem,
     Scan,
@@ -73,17 +74,17 @@ class Burst(_OnLinks):
     kind: Literal["burst"]
     rate: Annotated[Probability, Field(lt=1)]
     """Mean share of messages lost."""
-    length: Annotated[float, Field(ge=1)]
-    """Mean number of messages in a burst."""
-
-    @property
-    def good_to_bad(self) -> float:
-        return self.rate / (1 - self.rate) / self.length
+    duration: Period | None = None
+    """Mean seconds of an outage, which is then the same for every selector and sharing mode."""
+    length: Annotated[float, Field(ge=1)] | None = None
+    """In place of `duration`: mean messages lost in a row, so who sends more is out for less."""
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
-        if self.good_to_bad > 1 + 1e-12:
-            least = self.rate / (1 - self.rate)
+        if (self.duration is None) == (self.length is None):
+            raise Problem("give either `duration`, in seconds, or `length`, in messages")
+        least = self.rate / (1 - self.rate)
+        if self.length and least / self.length > 1 + 1e-12:
             raise Problem(f"losing {self.rate:.0%} needs bursts of {least:.3g} or more", "length")
         return self
 

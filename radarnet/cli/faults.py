@@ -48,7 +48,8 @@ def add(
     to: Annotated[str | None, _key("to", "RADAR", "Default: every radar.")] = None,
     both_ways: Annotated[bool, typer.Option("--both-ways", help="And the way back.")] = False,
     rate: Annotated[str | None, _key("rate", "P", "loss, burst, duplicate, corrupt: 20%.")] = None,
-    length: Annotated[str | None, _key("length", "N", "burst: mean messages in one.")] = None,
+    duration: Annotated[str | None, _key("duration", "T", "burst: mean seconds of one.")] = None,
+    length: Annotated[str | None, _key("length", "N", "burst: or mean messages in one.")] = None,
     seconds: Annotated[str | None, _key("seconds", "T", "delay: 0.75 or '750 ms'.")] = None,
     jitter: Annotated[str | None, _key("jitter", "T", "delay: this much either way.")] = None,
     bytes_per_second: Annotated[str | None, _key("bytes-per-second", "N", "bandwidth.")] = None,
@@ -65,7 +66,8 @@ def add(
     """Add a fault. For example: radarnet fault add loss --rate 20% --from r1"""
     flags = {
         **{"from": sender, "to": to, "both_ways": both_ways or None, "radar": radar},
-        **{"rate": rate, "length": length, "seconds": seconds, "jitter": jitter},
+        **{"rate": rate, "duration": duration, "length": length},
+        **{"seconds": seconds, "jitter": jitter},
         **{"bytes_per_second": bytes_per_second, "queue": queue},
         **{"start": start, "end": end, "id": name},
         "groups": [[r.strip() for r in text.split(",")] for text in group] if group else None,

@@ -2,9 +2,12 @@ import numpy as np
 import pytest
 from scenes import radar, scene
 
+from radarnet import run
 from radarnet.common.protocol import wire
-from radarnet.common.protocol.link import MAX_IN_FLIGHT, Link
+from radarnet.common.protocol.link import MAX_COPIES, MAX_IN_FLIGHT, Link
 from radarnet.common.protocol.messages import Idle, Share
+from radarnet.runs import prepare
+from radarnet.simulator import Simulator
 
 PERIOD_S = 0.25
 
@@ -37,6 +40,52 @@ def test_bursts_have_the_asked_loss_and_length():
     assert gaps[gaps > 0].mean() == pytest.approx(5, rel=0.07)
     fault = count.faults["burst-0"]
     assert fault.hit / fault.bursts == pytest.approx(gaps[gaps > 0].mean(), rel=0.01)
+
+
+def test_outages_have_the_asked_loss_and_duration():
+    arrivals, count = carry([{"kind": "burst", "rate": 0.3, "duration": "5 s"}], scans=40_000)
+    gaps = np.diff([sent for sent, _ in arrivals]) - 1
+    assert count.dropped / count.sent == pytest.approx(0.3, abs=0.03)
+    assert gaps[gaps > 0].mean() * PERIOD_S == pytest.approx(5, rel=0.12)
+
+
+def test_an_outage_is_the_same_however_many_messages_a_selector_sends():
+    def heard_on_time(**values):
+        faults = [{"kind": "burst", "rate": 0.4, "duration": 1, "from": "r1", "to": "r2"}]
+        scenario = prepare("three-radars", values={"faults": faults, **values})
+        simulator, heard = Simulator(scenario), []
+        for _ in range(100):
+            simulator.step()
+            known = simulator.radars["r2"]._running.exchange.neighbours._known["r1"]
+            heard.append(known.batch_scan == simulator.truth.scan)
+        return heard
+
+    one_a_scan = heard_on_time(selector="random")
+    assert 20 < sum(one_a_scan) < 90
+    assert one_a_scan == heard_on_time(selector="team") == heard_on_time(sharing="relay")
+
+
+def test_copies_meet_the_faults_listed_after_the_duplicate():
+    twice, loss = {"kind": "duplicate", "rate": 1}, {"kind": "loss", "rate": 0.5}
+
+    def lost(faults):
+        links = run("three-radars", selector="random", scans=400, values={"faults": faults}).links
+        return sum(link.dropped for link in links) / sum(link.sent for link in links)
+
+    assert lost([twice, loss]) == pytest.approx(0.25, abs=0.03)
+    assert lost([loss, twice]) == lost([loss])
+
+
+def test_copies_take_bandwidth():
+    narrow = {"kind": "bandwidth", "bytes_per_second": 1.1 * len(frame(1).data) / PERIOD_S}
+    assert carry([narrow], scans=400)[1].dropped == 0
+    arrivals, _ = carry([{"kind": "duplicate", "rate": 1}, narrow], scans=400)
+    assert len(arrivals) == pytest.approx(440, abs=5)
+
+
+def test_copies_of_copies_are_bounded():
+    arrivals, count = carry([{"kind": "duplicate", "rate": 1}] * 40, scans=100)
+    assert count.delivered == 100 < len(arrivals) <= 100 * (1 + MAX_COPIES)
 
 
 def test_a_delay_holds_each_message_for_its_scans():
