@@ -95,7 +95,7 @@ class RadarCore:
             running.view = running.world.view(tick, self._group, running.choices, neighbours)
         else:
             running = self._running = self._start(tick)
-        running.exchange.outbox.advance(tick.scan)
+        running.exchange.advance(tick.scan, self._group)
         self.wants_cues = len(running.view.targets) < len(tick.targets)
         return running.view
 

@@ -20,6 +20,9 @@ class Group:
     ) -> None:
         members = {radar, *links[radar]}
         self.changes = changes
+        self.sharing = scenario.sharing_after(changes)
+        # Relayed batches may still be on their way after a change.
+        self.may_relay = self.sharing == "relay" or any(change.sharing for change in changes)
         self.radars = [r for r in scenario.radars_after(changes).values() if r.id in members]
         self.ids = tuple(member.id for member in self.radars)
         self.me = self.ids.index(radar)

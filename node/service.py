@@ -142,7 +142,7 @@ class RadarService:
             if self._aim and (message.radar, message.scan) == self._aim[:2]:
                 self._batch = message
         elif isinstance(message, Tick) and message.scan:
-            if not self._radars.issuperset(change.radar for change in message.changes):
+            if not self._radars.issuperset(c.radar for c in message.changes if c.radar):
                 log.warning("dropped a tick of another scenario")
                 return
             # The same scan again only brings news of who is live.

@@ -37,7 +37,7 @@ class Schedule:
         newest = {
             (change.radar, key): n
             for n, change in enumerate(begun)
-            for key in ("selector", "interest")
+            for key in ("selector", "interest", "sharing")
             if getattr(change, key) is not None
         }
         return tuple(begun[n] for n in sorted(set(newest.values())))
@@ -72,7 +72,7 @@ class Schedule:
 
     def add_change(self, change: Change, scan: int, targets_now: int) -> None:
         self._check(change)
-        if change.selector and (check_size := change.selector.kind.check_size):
+        if change.radar and change.selector and (check_size := change.selector.kind.check_size):
             # Refused here, since in the radar it would end the whole network.
             radar = self._radars[change.radar]
             visible = targets_now if radar.sees is None else min(targets_now, len(radar.sees))
@@ -94,7 +94,7 @@ class Schedule:
         self.faults, self.changes = faults, changes
 
     def _check(self, change: Change) -> None:
-        require_known("radar", [change.radar], self._neighbours, "radar")
+        require_known("radar", change.radars_named, self._neighbours, "radar")
         refuse_named_interest(self._scenario, change.interest)
         if isinstance(change.interest, dict):
             require_known("target", change.interest, self._targets, "interest")

@@ -45,7 +45,7 @@ def check_load(scenario: Scenario, targets: int, changes: Iterable[Change] = ())
 
     budget = {radar.id: radar.beams for radar in scenario.radars}
     heard = {name: budget[name] + sum(map(budget.__getitem__, linked[name])) for name in linked}
-    relays = scenario.sharing == "relay"
+    relays = "relay" in (scenario.sharing, *(change.sharing for change in changes))
     _require(
         radars * sum(budget.values()) if relays else sum(heard.values()),
         MAX_LOOKS_FUSED,
@@ -56,7 +56,7 @@ def check_load(scenario: Scenario, targets: int, changes: Iterable[Change] = ())
     )
 
     specs = [(radar.id, scenario.selector_of(radar)) for radar in scenario.radars]
-    specs += [(change.radar, change.selector) for change in changes if change.selector]
+    specs += [(c.radar, c.selector) for c in changes if c.radar and c.selector]
     planners = {name: spec.name for name, spec in specs if spec.kind.plans_jointly}
     _require(
         sum(_planning_steps(len(linked[name]) + 1, heard[name], targets) for name in planners),

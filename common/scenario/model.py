@@ -44,6 +44,8 @@ from radarnet.common.scenario.values import (
 FORMAT_VERSION = 1
 MAX_CHANGES = 1_000
 
+Sharing = Literal["direct", "repair", "relay"]
+
 
 def _shape(value: Any) -> str:
     """Picks the member of a union, so that an error speaks of that member alone."""
@@ -163,9 +165,9 @@ class RandomTargets(Section):
 
 
 class Change(Section):
-    """From scan `start` on, a radar has another selector, other interests, or both."""
+    """From scan `start` on: a radar's selector or interests, or the whole network's sharing."""
 
-    radar: Id
+    radar: Id | None = None
     start: Scan = 1
     selector: SelectorChoice | None = None
     """A built-in. Changes also arrive over the network, so they never name code to load."""
@@ -178,14 +180,26 @@ class Change(Section):
         | None
     ) = None
     """As a radar's `interest`, or `all`."""
+    sharing: Sharing | None = None
+    """With no `radar`."""
 
     @model_validator(mode="after")
     def _is_allowed(self) -> Self:
-        if self.selector is None and self.interest is None:
-            raise Problem("give `selector`, `interest` or both")
+        of_a_radar = self.selector is not None or self.interest is not None
+        if self.sharing:
+            if self.radar is not None or of_a_radar:
+                raise Problem("is the whole network's, so give it in a change by itself", "sharing")
+        elif not of_a_radar:
+            raise Problem("give `radar` with `selector`, `interest` or both; or give `sharing`")
+        elif self.radar is None:
+            raise Problem("missing key 'radar'")
         if self.selector and (self.selector.custom or self.selector.kind.needs_centre):
             raise Problem("a running radar can switch only to a distributed built-in", "selector")
         return self
+
+    @property
+    def radars_named(self) -> tuple[str, ...]:
+        return () if self.radar is None else (self.radar,)
 
     def applied_to(self, radar: Radar) -> Radar:
         values: dict[str, Any] = {"selector": self.selector or radar.selector}
@@ -258,7 +272,7 @@ class Scenario(Section):
     detection_probability: Chance = 1
     """Chance that a beam on a visible target gives a measurement."""
     selector: SelectorChoice = SelectorSpec(name="team")
-    sharing: Literal["direct", "repair", "relay"] = "direct"
+    sharing: Sharing = "direct"
     window: Annotated[Whole, Field(ge=1, le=500)] = 40
     """Scans by which a measurement may be late and still be fused."""
     links: Annotated[
@@ -293,5 +307,9 @@ class Scenario(Section):
     def radars_after(self, changes: Iterable[Change]) -> dict[str, Radar]:
         radars = {radar.id: radar for radar in self.radars}
         for change in changes:
-            radars[change.radar] = change.applied_to(radars[change.radar])
+            if change.radar is not None:
+                radars[change.radar] = change.applied_to(radars[change.radar])
         return radars
+
+    def sharing_after(self, changes: Iterable[Change]) -> Sharing:
+        return [self.sharing, *(change.sharing for change in changes if change.sharing)][-1]

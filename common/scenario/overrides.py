@@ -34,11 +34,11 @@ def with_selector(scenario: Scenario, selector: str | Mapping[str, Any]) -> Scen
     if isinstance(selector, str) and selector.lstrip().startswith("{"):
         selector = parse_value(selector)
     radars = tuple(radar.model_copy(update={"selector": None}) for radar in scenario.radars)
-    # A scheduled switch of selector would undo this, so only changes of interest are kept.
+    # A scheduled switch of selector would undo this, so only the other changes are kept.
     changes = tuple(
         change.model_copy(update={"selector": None})
         for change in scenario.changes
-        if change.interest is not None
+        if change.interest is not None or change.sharing
     )
     chosen = selector if isinstance(selector, str) else dict(selector)
     plain = scenario.model_copy(update={"radars": radars, "changes": changes})

@@ -33,7 +33,7 @@ def check_references(written: Scenario) -> None:
         for n, fault in enumerate(scenario.faults):
             check_fault(fault, linked, "faults", n)
     for n, change in enumerate(scenario.changes):
-        require_known("radar", [change.radar], radars, "changes", n, "radar")
+        require_known("radar", change.radars_named, radars, "changes", n, "radar")
     specs = [scenario.selector_of(radar) for radar in scenario.radars]
     specs += [change.selector for change in scenario.changes if change.selector]
     centre = next((spec.name for spec in specs if spec.kind.needs_centre), None)

@@ -33,7 +33,7 @@ class Gatherer:
     def fits(self, truth: Truth) -> bool:
         """Whether it is of this scenario's network, and can be scored from nothing."""
         tick = truth.tick
-        named = (*tick.live, *(change.radar for change in tick.changes))
+        named = (*tick.live, *(change.radar for change in tick.changes if change.radar))
         cued = tick.cues.keys() | tick.spare_cues.keys()
         whole = cued == set(tick.targets)
         announced = tick.targets == (() if self._searching else truth.targets)

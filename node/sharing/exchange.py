@@ -23,15 +23,20 @@ class Exchange:
         on_new_batch: Callable[[Batch], None],
     ) -> None:
         self.neighbours = Neighbours(links[radar], first_scan)
-        self.outbox = Outbox(scenario, radar, links)
+        self._may_relay = False
+        self._outbox = Outbox(scenario, radar, links)
         self._radar = radar
         self._budgets = {other.id: other.beams for other in scenario.radars}
         self._tracker = tracker
         self._on_new_batch = on_new_batch
 
+    def advance(self, scan: int, group: Group) -> None:
+        self._may_relay = group.may_relay
+        self._outbox.advance(scan, group.sharing)
+
     def share(self, own: Batch) -> Share:
         self._file(own, self._radar)
-        batches = self.outbox.to_send(own)
+        batches = self._outbox.to_send(own)
         return Share(radar=self._radar, batches=batches, last_miss=self.neighbours.own_miss)
 
     def take(self, message: Share | Summary, scan: int, is_late: bool) -> int:
@@ -39,7 +44,7 @@ class Exchange:
         now = self._tracker.scan
         if isinstance(message, Summary):
             self.neighbours.note_summary(message, scan, now)
-            self.outbox.confirm(message, scan)
+            self._outbox.confirm(message, scan)
             return 0
         self._check(message, scan)
         self.neighbours.note_share(message, now, is_late)
@@ -54,9 +59,9 @@ class Exchange:
         # A late sketch is of no use, and would only lengthen the queues.
         if group.teammates and tracks_differ and len(slow) < len(neighbours):
             sketch = make_sketch()
-        if sketch is None and not self.outbox.confirms:
+        if sketch is None and not self._outbox.confirms:
             return None
-        held, oldest = self.outbox.held(), self._tracker.oldest
+        held, oldest = self._outbox.held(), self._tracker.oldest
         return Summary(radar=self._radar, oldest=oldest, held=held, sketch=sketch, slow=slow)
 
     def _check(self, share: Share, scan: int) -> None:
@@ -64,7 +69,7 @@ class Exchange:
         if share.last_miss > scan:
             raise MessageError("a miss in the future")
         for batch in share.batches:
-            if batch.radar != share.radar and not self.outbox.relays:
+            if batch.radar != share.radar and not self._may_relay:
                 raise MessageError("another radar's batch, and this network does not relay")
             if batch.scan > scan or len(batch.looks) > self._budgets.get(batch.radar, -1):
                 raise MessageError("a batch from the future, over budget, or of no known radar")
@@ -76,5 +81,5 @@ class Exchange:
             return False
         if is_new := self._tracker.add(batch):
             self._on_new_batch(batch)
-        self.outbox.note(batch, sender, is_new)
+        self._outbox.note(batch, sender, is_new)
         return True

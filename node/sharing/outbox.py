@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from radarnet.common.protocol.messages import Batch, Summary
-from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.model import Scenario, Sharing
 
 ROOM = 2048  # looks or detections in a message; the batch that fills it may go over
 MAX_REPEATS_PER_ORIGIN = 6  # in one message
@@ -32,8 +32,7 @@ class Outbox:
     def __init__(
         self, scenario: Scenario, radar: str, links: Mapping[str, tuple[str, ...]]
     ) -> None:
-        self.confirms = scenario.sharing != "direct"
-        self.relays = scenario.sharing == "relay"
+        self.confirms = self._relays = False
         self._radar = radar
         self._links = links
         self._neighbours = links[radar]
@@ -43,10 +42,14 @@ class Outbox:
         self._owed: dict[tuple[int, str], _Owed] = {}  # by scan and origin
         self._prompt_until: dict[str, int] = {}
 
-    def advance(self, scan: int) -> None:
-        if not self._scan:
+    def advance(self, scan: int, sharing: Sharing) -> None:
+        if sharing != "direct" and not self.confirms:
             self._prompt_until = dict.fromkeys(self._neighbours, scan + PROMPT_FOR_SCANS)
-        self._scan = scan
+        if sharing == "direct" and self.confirms:
+            self._held, self._owed = {}, {}
+        if sharing == "repair" and self._relays:
+            self._owed = {key: owed for key, owed in self._owed.items() if key[1] == self._radar}
+        self._scan, self.confirms, self._relays = scan, sharing != "direct", sharing == "relay"
         if self.confirms:
             mask = (1 << self._window) - 1
             self._held = {o: kept for o, bits in self._held.items() if (kept := bits << 1 & mask)}
@@ -62,7 +65,7 @@ class Outbox:
             self._settle(key, sender)
             return
         self._held[batch.radar] = self._held.get(batch.radar, 0) | 1 << self._scan - batch.scan
-        if not (self.relays or batch.radar == self._radar):
+        if not (self._relays or batch.radar == self._radar):
             return
         if lacking := set(self._neighbours) - {sender, batch.radar}:
             # To those who hear its origin themselves, passing it on is already a repeat.

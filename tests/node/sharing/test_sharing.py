@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scenes import DISTRIBUTED, EVERY_FAULT, covariances_of, mean_of, scores, states_of
 
-from radarnet import run
+from radarnet import InputError, run
 from radarnet.runs import prepare
 from radarnet.simulator import Simulator
 
@@ -158,3 +158,38 @@ def test_no_sketches_are_sent_over_links_that_would_deliver_them_too_late():
     values = {"faults": [{"kind": "delay", "seconds": 0.5}]}
     links = run("three-radars", selector="team", scans=30, values=values).links
     assert max(link.sent for link in links) <= 30 + 2  # until the first late share shows it
+
+
+def test_a_change_of_sharing_takes_effect_at_its_scan():
+    def cost(sharing, *changes):
+        values = {"sharing": sharing, "changes": list(changes), "faults": loss(0.5)}
+        return np.array(run("ring", selector="team", values=values).cost)
+
+    direct, relay = cost("direct"), cost("relay")
+    on, off = (
+        cost("direct", {"sharing": "relay", "start": 40}),
+        cost("relay", {"sharing": "direct", "start": 40}),
+    )
+    assert (on[:39] == direct[:39]).all()
+    assert (off[:39] == relay[:39]).all()
+    assert on[70:].mean() == pytest.approx(relay[70:].mean(), rel=0.1)
+    assert off[70:].mean() > 1.4 * relay[70:].mean()
+
+
+def test_relayed_batches_that_arrive_after_a_change_are_not_invalid():
+    changes = [{"sharing": "repair", "start": 10}, {"sharing": "direct", "start": 20}]
+    values = {"sharing": "relay", "changes": changes, "faults": [{"kind": "delay", "seconds": 1}]}
+    assert {link.invalid for link in run("ring", scans=30, values=values).links} == {0}
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"sharing": "relay", "radar": "r1"}, "whole network's"),
+        ({"selector": "team"}, "missing key 'radar'"),
+        ({"start": 3}, "or give `sharing`"),
+    ],
+)
+def test_a_change_is_of_one_radar_or_of_the_sharing(change, words):
+    with pytest.raises(InputError, match=words):
+        prepare("ring", values={"changes": [change]})
