@@ -23,12 +23,12 @@ class LcBrd:
         self._options = options
         self._epsilon = 0.0
         self._last_view: RadarView | None = None
-        self._earlier: tuple[float, Sequence[str]] = -math.inf, ()  # utility and beams of k − 1
+        self._earlier: Mapping[str, Sequence[str]] = {}  # everyone's beams of two scans ago
 
     def choose(self, view: RadarView) -> Sequence[str]:
         every = self._options.restart_every
         if not view.previous or not view.wanted or (every and (view.scan - 1) % every == 0):
-            self._last_view, self._earlier = view, (-math.inf, ())
+            self._last_view, self._earlier = view, {}
             return view.draw(view.wanted)
         if self._options.revert and (earlier := self._step_4(view)):
             return earlier
@@ -42,13 +42,18 @@ class LcBrd:
         return view.fill(board.mine)
 
     def _step_4(self, view: RadarView) -> Sequence[str] | None:
-        """The beams of two scans ago, if the last scan's utility was lower than theirs."""
+        """The beams of two scans ago, if they would have done better than the last scan's.
+
+        Both are valued on the last scan's tracks. Each on its own scan's, utility would fall
+        whenever the tracks got better, and the radar would revert for ever.
+        """
         played, self._last_view = self._last_view, view
-        if played is None:
+        last = {**view.heard, view.radar: view.previous}
+        earlier, self._earlier = self._earlier, last
+        if played is None or not earlier or not view.can_repeat(earlier[view.radar]):
             return None
-        utility = played.utility({**view.heard, view.radar: view.previous})
-        (before, beams), self._earlier = self._earlier, (utility, view.previous)
-        return beams if utility < before * (1 - _TIE) and view.can_repeat(beams) else None
+        did_better = played.utility(last) < played.utility(earlier) * (1 - _TIE)
+        return earlier[view.radar] if did_better else None
 
 
 class EpsilonLcBrd(LcBrd):

@@ -173,3 +173,9 @@ def test_a_target_that_only_seems_in_range_does_not_starve_the_others(selector):
         for seed in range(1, 7)
     ]
     assert 0 < max(wasted) <= 7
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_lc_brd_reverts_only_to_beams_that_are_better_on_the_same_tracks(seed):
+    cost = run("three-radars", selector="lc-brd(revert=true,restart_every=0)", seed=seed).mean_cost
+    assert cost / COSTS["three-radars"]["optimal"] < 1.25
