@@ -7,6 +7,8 @@ from hashlib import blake2b
 from typing import Any
 from zlib import crc32
 
+import numpy as np
+
 from radarnet.common.protocol.messages import COUNTERS, FaultCount, LinkCount
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.scorer import Score
@@ -64,6 +66,10 @@ class RunResult:
     """One for each scan."""
     links: list[LinkResult] = dataclasses.field(repr=False)
     faults: list[FaultResult] = dataclasses.field(repr=False)
+    targets: int = 0
+    """How many took part."""
+    never_measured: list[str] = dataclasses.field(default_factory=list, repr=False)
+    """Those of them that no radar measured or, with `sensing`, ever held a track of."""
     gospa: float | None = None
     """In metres. None in the paper's world, like all that follow."""
     held: float | None = None
@@ -109,6 +115,9 @@ class Tally:
         self._warmup = effective_warmup(scenario)
         self._cost: list[float] = []
         self._sums, self._search = Sums(), SearchSums()  # after the warm-up
+        self._scans = 0  # after the warm-up
+        self._targets: tuple[str, ...] = ()
+        self._measured: dict[str, bool] = {}
         self._gospa: list[float] = []
         self._cut = dict.fromkeys((radar.id for radar in scenario.radars), (0, 0))
         self._scan = self._interruptions = 0
@@ -122,7 +131,9 @@ class Tally:
         if self._scenario.sensing:
             squares = [own.squared_gospa for own in score.search]
             self._gospa.append(math.sqrt(sum(squares) / len(squares)))
+        self._note_measured(score)
         if score.scan > self._warmup:
+            self._scans += 1
             self._sums = added(self._sums, [score.total])
             self._search = added(self._search, score.search)
         for radar in self._links:
@@ -137,7 +148,7 @@ class Tally:
             self._digest.update(ascii((radar, score.scan, report.beams, tracks)).encode())
 
     def result(self) -> RunResult:
-        scenario, after_warmup = self._scenario, self._cost[self._warmup :]
+        scenario = self._scenario
         links = [
             LinkResult(sender=count.sender, receiver=receiver, **count.counters())
             for receiver, counts in self._links.items()
@@ -148,7 +159,7 @@ class Tally:
             selector=selector_label(scenario),
             seed=scenario.seed,
             warmup=self._warmup,
-            mean_cost=mean(sum(after_warmup), len(after_warmup)) or 0.0,
+            mean_cost=mean(self._sums.cost, self._scans) or 0.0,
             position_rmse=self._sums.position_rmse,
             nees=self._sums.nees,
             bytes_per_scan=mean(sum(link.bytes for link in links), len(self._cost)) or 0.0,
@@ -157,8 +168,25 @@ class Tally:
             cost=list(self._cost),
             links=links,
             faults=fault_results([c for counts in self._links.values() for c in counts]),
+            targets=len(self._measured),
+            never_measured=[target for target, was in self._measured.items() if not was],
             **(self._search_results() if scenario.sensing else {}),
         )
+
+    def _note_measured(self, score: Score) -> None:
+        if score.truth.targets != self._targets:
+            self._targets = score.truth.targets
+            for target in self._targets:
+                self._measured.setdefault(target, False)
+        if all(self._measured.values()):
+            return
+        if self._scenario.sensing:  # detections do not say whose they are
+            rows = np.concatenate([own.target for own in score.tracks])
+            found = {self._targets[row] for row in rows[rows >= 0].tolist()}
+        else:
+            looks = (look for report in score.reports.values() for look in report.looks)
+            found = {look.track or "" for look in looks if look.detections}
+        self._measured.update(dict.fromkeys(found & self._measured.keys(), True))
 
     def _search_results(self) -> dict[str, Any]:
         detections, tracks = map(sum, zip(*self._cut.values(), strict=True))

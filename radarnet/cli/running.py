@@ -93,6 +93,15 @@ def run(
             result = runs.run_in_process(chosen, record=file, progress=progress)
     if result.warmup != chosen.warmup:
         print("The run ends within its warm-up, so the means cover every scan.", file=sys.stderr)
+    if not result.targets:
+        print("warning: there was no target in any scan of this run.", file=sys.stderr)
+    if missed := result.never_measured:
+        names = ", ".join(map(repr, missed[:5])) + (", ..." if len(missed) > 5 else "")
+        how = "tracked" if chosen.sensing else "measured"
+        print(
+            f"warning: {len(missed):,} of {result.targets:,} targets were never {how}: {names}",
+            file=sys.stderr,
+        )
     if result.interruptions:
         print(
             "warning: a process died or froze, so the seed does not replay this run.",
