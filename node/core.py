@@ -115,7 +115,8 @@ class RadarCore:
         self._enter("share")
         self._looks = own.looks
         self._cut_detections += own.cut
-        share = self._running.exchange.share(own) if self._running else None
+        running = self._running
+        share = running.exchange.share(running.world.completed(own)) if running else None
         return self._frame(share, 2 * self.scan)
 
     def fuse(self) -> tuple[bytes, Report]:

@@ -94,3 +94,27 @@ def beams_of(score):
 def mean_of(figure, scenario, seeds, **overrides):
     results = (run(scenario, seed=seed, **overrides) for seed in range(1, seeds + 1))
     return np.mean([getattr(result, figure) for result in results])
+
+
+def searching(radars=None, sensing=None, **keys):
+    """A scene under `sensing`, by default of two radars whose ranges overlap."""
+    sites = [radar("a", (-8000, 0), 2), radar("b", (8000, 0), 2)] if radars is None else radars
+    radars = [{"max_range": 30_000, **one} for one in sites]
+    return scene(**{"scan_period": 1, "scans": 80, **keys}, radars=radars, sensing=sensing or {})
+
+
+def traffic(count=8):
+    """Targets that cross the default scene again and again, and turn on the way."""
+    headings = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    return [
+        target(
+            f"secret-{n}",
+            (24_000 * np.cos(heading), 20_000 * np.sin(heading)),
+            (-200 * np.cos(heading + 0.4), -200 * np.sin(heading + 0.4)),
+            appears=1 + 7 * n,
+            leaves=170 + 7 * n,
+            repeat_every=200,
+            turns=[{"rate": "1.5 deg/s", "start": 60 + 7 * n, "end": 90 + 7 * n}],
+        )
+        for n, heading in enumerate(headings.tolist())
+    ]

@@ -19,17 +19,17 @@ class Sites:
         self.interest = interests(radars, targets)
         self._sensors = np.array([_sensor(scenario, radar) for radar in radars], float)
         self._sigma_range = np.empty((len(radars), len(targets)))
-        self._listed = np.ones((len(radars), len(targets)), bool)
+        self.listed = np.ones((len(radars), len(targets)), bool)  # in `sees`
         for n, radar in enumerate(radars):
             factor = radar.range_factor
             factors = _per_target(factor, targets, 1.0) if isinstance(factor, dict) else factor
             self._sigma_range[n] = np.multiply(radar.sigma_range, factors)
             if radar.sees is not None:
-                self._listed[n] = _per_target(dict.fromkeys(radar.sees, 1.0), targets, 0.0)
+                self.listed[n] = _per_target(dict.fromkeys(radar.sees, 1.0), targets, 0.0)
 
     def beams_on(self, x: Floats, P: Floats) -> tuple[Floats, Bools]:
         """The effect of each radar's beam on each track, (T, R, 4), and who sees it, (T, R)."""
-        return _beams_on(self._sensors, self._sigma_range, self._listed, x, P)
+        return _beams_on(self._sensors, self._sigma_range, self.listed, x, P)
 
 
 def interests(radars: Sequence[Radar], targets: Sequence[str]) -> Floats:

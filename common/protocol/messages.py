@@ -118,6 +118,8 @@ class Batch(NamedTuple):
     scan: ScanNumber
     looks: Looks
     cut: Count = 0  # detections over a look's bound
+    # A name that the radar has heard for one of its tracks, and the older one that it has.
+    renames: Annotated[tuple[tuple[TrackName, TrackName], ...], Field(max_length=MAX_BEAMS)] = ()
 
 
 # From a radar to its neighbours

@@ -14,6 +14,7 @@ from radarnet.common.arrays import Floats
 from radarnet.common.tracking import motion
 
 NEAR_SIGMAS = 4  # a track within this many of its own σ of the radar counts as over it
+WORST_BEND = 10  # times the measurement's error, however soon it would wash out
 
 # A detection with the place of its radar. `row` is the track or the look that it belongs to.
 _FIELDS = ("site_x", "site_y", "range_m", "azimuth", "sigma_range", "sigma_azimuth")
@@ -29,7 +30,8 @@ class Innovation(NamedTuple):
     azimuth: float
     range_slope: Pair  # the rows of H, by x and y; h does not depend on velocity
     azimuth_slope: Pair
-    S_rr: float  # S = H P Hᵀ + I
+    R_rr: float  # 1, unless the measurement is more precise than H can be
+    S_rr: float  # S = H P Hᵀ + R
     S_ra: float
     S_aa: float
 
@@ -48,22 +50,33 @@ def predict(x: Floats, P: Floats, period_s: float, q: float, turn_rate: float) -
 
 
 @kernel.inner
-def innovation(x: Floats, P: Floats, z: Any) -> Innovation:
+def innovation(x: Floats, P: Floats, z: Any, drift_m: float) -> Innovation:
     """With h(x) = (r, φ), the track's range and azimuth from the radar:
 
     H = ⎡  cos φ      sin φ     0  0 ⎤
         ⎣ −sin φ / r  cos φ / r 0  0 ⎦
+
+    `drift_m` is an error that the process noise will soon wash out.
     """
     dx, dy = x[0] - z.site_x, x[1] - z.site_y
     r, spread = math.sqrt(dx * dx + dy * dy), math.sqrt(P[0, 0] + P[1, 1])
-    if r >= NEAR_SIGMAS * max(spread, z.sigma_range):
+    across_m, R_rr = r * z.sigma_azimuth, 1.0  # the measurement's error across the line of sight
+    is_near = r < NEAR_SIGMAS * max(spread, z.sigma_range)
+    # Over the track's spread, h bends away from its tangent by about spread² / 2r. Where that is
+    # more than the measurement's error, the paper's filter takes it for fact.
+    error_m = min(z.sigma_range, across_m)
+    is_bent = spread * spread > 2 * r * min(max(error_m, drift_m), WORST_BEND * error_m)
+    if is_near or (is_bent and across_m < spread):
+        # So linearise at the measured place, which is the better known. A track that might be on
+        # either side of the radar says nothing of the azimuth's slope at all.
+        cos, sin = math.cos(z.azimuth), math.sin(z.azimuth)
+        r = math.hypot(r, spread) if is_near else max(z.range_m, z.sigma_range)
+        off_range, off_azimuth = z.range_m - (dx * cos + dy * sin), (dx * sin - dy * cos) / r
+    else:
         cos, sin = dx / r, dy / r
         off_range, off_azimuth = z.range_m - r, wrapped(z.azimuth - math.atan2(dy, dx))
-    else:
-        # A track that might be on either side of the radar says nothing of the azimuth's slope,
-        # and trusting it makes the filter diverge. So linearise along the measured azimuth.
-        cos, sin, r = math.cos(z.azimuth), math.sin(z.azimuth), math.hypot(r, spread)
-        off_range, off_azimuth = z.range_m - (dx * cos + dy * sin), (dx * sin - dy * cos) / r
+    if is_bent:  # the bend that is left, over the lesser of the two errors, counts as noise
+        R_rr += (min(across_m, spread) ** 2 / (r * z.sigma_range)) ** 2
     H_r = cos / z.sigma_range, sin / z.sigma_range
     H_a = -sin / (r * z.sigma_azimuth), cos / (r * z.sigma_azimuth)
     return Innovation(
@@ -71,7 +84,8 @@ def innovation(x: Floats, P: Floats, z: Any) -> Innovation:
         azimuth=off_azimuth / z.sigma_azimuth,
         range_slope=H_r,
         azimuth_slope=H_a,
-        S_rr=_between(H_r, P, H_r) + 1,
+        R_rr=R_rr,
+        S_rr=_between(H_r, P, H_r) + R_rr,
         S_ra=_between(H_r, P, H_a),
         S_aa=_between(H_a, P, H_a) + 1,
     )
@@ -86,17 +100,17 @@ def surprise(seen: Innovation) -> Pair:
 
 
 @kernel.inner
-def update(x: Floats, P: Floats, z: Any) -> Innovation:
+def update(x: Floats, P: Floats, z: Any, drift_m: float) -> Innovation:
     """Fuse one measurement.
 
         K = P Hᵀ S⁻¹
         x ← x + K (z − h(x))
-        P ← (I − K H) P (I − K H)ᵀ + K Kᵀ
+        P ← (I − K H) P (I − K H)ᵀ + K R Kᵀ
 
     The last line is Joseph's form of the paper's (I − K H) P. As a sum of squares it stays
     positive definite when a precise measurement meets a vague track.
     """
-    seen = innovation(x, P, z)
+    seen = innovation(x, P, z, drift_m)
     K = _gain(P[0], seen), _gain(P[1], seen), _gain(P[2], seen), _gain(P[3], seen)
     for i in range(4):
         x[i] += K[i][0] * seen.range + K[i][1] * seen.azimuth
@@ -106,7 +120,7 @@ def update(x: Floats, P: Floats, z: Any) -> Innovation:
         _shrink(P[n, :], K, seen)
     for i in range(4):
         for j in range(4):
-            P[i, j] += K[i][0] * K[j][0] + K[i][1] * K[j][1]
+            P[i, j] += K[i][0] * K[j][0] * seen.R_rr + K[i][1] * K[j][1]
     _symmetrise(P)
     return seen
 

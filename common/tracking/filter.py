@@ -4,6 +4,7 @@
 filter's own business. No method changes the states that it is given.
 """
 
+import math
 from typing import Annotated
 
 import numpy as np
@@ -16,6 +17,7 @@ from radarnet.common.tracking.ekf import MEASUREMENT
 from radarnet.common.tracking.imm import MODE, Models
 
 AIRLINERS_M_S2 = 6.0
+SOON_S = 10  # see `ekf.innovation`
 
 FilterStates = Annotated[Records, 2, MODE]
 Measurements = Annotated[Records, 1, MEASUREMENT]
@@ -36,6 +38,7 @@ class Filter:
                 turning=np.zeros(1),
                 switching=np.ones((1, 1)),
             )
+        self.drift_m = math.sqrt(self.models.noise.min() * SOON_S**3 / 3)
 
     def start(self, x: Floats, P: Floats) -> FilterStates:
         """From estimates, (T, 4), and a covariance for each or one for all."""
@@ -56,7 +59,7 @@ class Filter:
     def update(self, states: FilterStates, measurements: Measurements) -> FilterStates:
         """Fuse each measurement in turn, into the track of its `row`."""
         updated = np.empty(states.shape, MODE)
-        _update(states, measurements, updated)
+        _update(states, measurements, self.drift_m, updated)
         return updated
 
 
@@ -91,9 +94,11 @@ def _predict(
 
 
 @kernel.entry
-def _update(states: FilterStates, measurements: Measurements, updated: FilterStates) -> None:
+def _update(
+    states: FilterStates, measurements: Measurements, drift_m: float, updated: FilterStates
+) -> None:
     for track in range(len(states)):
         for mode in range(states.shape[1]):
             updated[track, mode] = states[track, mode]
     for z in measurements:
-        imm.update(updated[z.row], z)
+        imm.update(updated[z.row], z, drift_m)

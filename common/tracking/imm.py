@@ -77,14 +77,14 @@ def predict(before: Records, models: Models, modes: Records, weights: Floats) ->
 
 
 @kernel.inner
-def update(modes: Records, z: Any) -> None:
+def update(modes: Records, z: Any, drift_m: float) -> None:
     """Each mode fuses `z`, and μ ← μ · N(ν; 0, S), normalised. In logs, as N may underflow."""
     if len(modes) == 1:
-        ekf.update(modes[0].x, modes[0].P, z)
+        ekf.update(modes[0].x, modes[0].P, z, drift_m)
         return
     best, total = -math.inf, 0.0
     for m in range(len(modes)):
-        squared, det = ekf.surprise(ekf.update(modes[m].x, modes[m].P, z))
+        squared, det = ekf.surprise(ekf.update(modes[m].x, modes[m].P, z, drift_m))
         modes[m].chance = math.log(modes[m].chance) - (squared + math.log(det)) / 2
         best = max(best, modes[m].chance)
     for m in range(len(modes)):

@@ -108,7 +108,7 @@ def associate(
         for k in range(len(found)):
             track = owners[k]
             if track >= 0:
-                _join(table, track, found[k], math.exp(log_ratios[k, track]))
+                _join(table, track, found[k], math.exp(log_ratios[k, track]), priors.drift_m)
             else:
                 track = owners[k] = count
                 count += 1
@@ -152,7 +152,7 @@ def _weigh(
         log_ratios[track] = 0.0
         apart = (x[0] - east) ** 2 + (x[1] - north) ** 2
         if r > 0 and apart < GATE_SIGMAS**2 * (P[0, 0] + P[1, 1] + vagueness):
-            squared, det = ekf.surprise(ekf.innovation(x, P, z))
+            squared, det = ekf.surprise(ekf.innovation(x, P, z, priors.drift_m))
             g = (1 + squared / TAIL) ** -(TAIL / 2 + 1) / (math.tau * math.sqrt(det) * unit_m2)
             otherwise = (1 - r * table.detection[track]) * (new + priors.clutter_per_m2)
             log_ratios[track] = math.log(max(r * detection * g / otherwise, 1.0))
@@ -160,17 +160,17 @@ def _weigh(
 
 
 @kernel.inner
-def _join(table: Table, track: int, z: Any, ratio: float) -> None:
+def _join(table: Table, track: int, z: Any, ratio: float, drift_m: float) -> None:
     own = table.lives[track]
     own.existence = life.detected(own.existence, table.detection[track], ratio)
     table.detection[track] = 0.0  # so that it does not count as missed
-    imm.update(table.states[track], z)
+    imm.update(table.states[track], z, drift_m)
     imm.estimate(table.states[track], table.x[track], table.P[track], table.scratch)
 
 
 @kernel.inner
 def _begin(table: Table, track: int, z: Any, sigma_speed: float, first_chances: Floats) -> None:
-    table.lives[track].confirmed = False
+    table.lives[track].confirmed, table.lives[track].alias = False, -1
     life.first_estimate(z, sigma_speed, table.x[track], table.P[track])
     imm.start(table.states[track], first_chances, table.x[track], table.P[track])
 
@@ -189,12 +189,16 @@ def _meet_name(lives: Lives, look: Any, found: Measurements, owners: Ints) -> No
         along = (2 * found[k].range_m - look.near_m - look.far_m) / (look.far_m - look.near_m)
         if across * across + along * along < least:
             track, least = owners[k], across * across + along * along
-    if track < 0 or lives[track].name <= look.track:
+    if track < 0 or lives[track].name == look.track:
         return
+    own, is_older = lives[track], look.track < lives[track].name
     for other in range(len(lives)):
         holder = lives[other]
         if holder.name == look.track:
-            if holder.existence > life.DOUBT_BELOW or holder.seen >= lives[track].born:
+            if not is_older or holder.existence > life.DOUBT_BELOW or holder.seen >= own.born:
                 return
-            holder.name, holder.existence = lives[track].name, 0.0
-    lives[track].name = look.track
+            holder.name, holder.existence = own.name, 0.0
+    if is_older:
+        own.name = look.track
+    else:
+        own.alias = look.track

@@ -1,7 +1,7 @@
 """Tracking under `sensing`: detections start tracks and join them, with no cue and no label."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from radarnet.common.arrays import Floats
 from radarnet.common.protocol.messages import Batch, Tick
 from radarnet.common.scenario.limits import MAX_TRACKS_OF_A_RADAR
 from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.values import MAX_BEAMS
 from radarnet.common.tracking.antenna import antennas_of
 from radarnet.common.tracking.ekf import MEASUREMENT
 from radarnet.common.tracking.filter import Filter, FilterStates, Measurements, estimates
@@ -48,6 +49,7 @@ class ByAssociation:
             clutter_per_m2=sensing.clutter_per_km2 / 1e6,
             sigma_speed=sensing.max_speed / 2,
             lost_sigma=self._lost_sigma(scenario.scan_period * sensing.max_speed, sensing.cutoff),
+            drift_m=self.filter.drift_m,
         )
 
     def start(self) -> FoundTracks:
@@ -68,12 +70,14 @@ class ByAssociation:
 
     def update(self, tracks: FoundTracks, batches: Sequence[Batch]) -> FoundTracks:
         looks, measurements = self._as_arrays(batches)
-        if not len(looks):
+        if not batches:
             return tracks
         count = len(tracks.lives)
         lives = np.zeros(count + len(measurements), LIFE)
         states = np.empty((len(lives), *tracks.states.shape[1:]), tracks.states.dtype)
         lives[:count], states[:count] = tracks.lives, tracks.states
+        for batch in batches:
+            self._rename(lives[:count], batch.renames)
         count, x, P, unfound = associate(
             batches[0].scan,
             count,
@@ -91,6 +95,18 @@ class ByAssociation:
         return self._reviewed(
             lives[:count], states[:count], x[:count], P[:count], unfound, tracks.cut
         )
+
+    def renames(self, tracks: FoundTracks) -> tuple[tuple[str, str], ...]:
+        """For neighbours that use a younger name, who hear ours only if we look at that track."""
+        aliases, names, text = tracks.lives["alias"], tracks.lives["name"], self.names.text
+        rows = np.flatnonzero(aliases != NO_NAME)[:MAX_BEAMS]
+        return tuple((text(int(aliases[row])), text(int(names[row]))) for row in rows)
+
+    def _rename(self, lives: Lives, renames: Iterable[tuple[str, str]]) -> None:
+        for younger, older in (map(self.names.number, pair) for pair in renames):
+            lives["alias"][lives["alias"] == younger] = NO_NAME  # it has been said
+            if NO_NAME < older < younger and older not in lives["name"]:
+                lives["name"][lives["name"] == younger] = older
 
     def _reviewed(
         self, lives: Lives, states: FilterStates, x: Floats, P: Floats, unfound: Floats, cut: int

@@ -21,6 +21,7 @@ LIFE = np.dtype(
         np.record,
         [
             ("name", np.intp),
+            ("alias", np.intp),  # a younger name that a neighbour still has for it, or −1
             ("existence", float),  # r
             ("confirmed", bool),
             ("born", np.intp),  # in this radar's tracks; a name may be older
@@ -38,6 +39,7 @@ class Priors(NamedTuple):
     clutter_per_m2: float
     sigma_speed: float  # of a new track
     lost_sigma: float  # a track that is vaguer is deleted
+    drift_m: float  # the filter's
 
 
 @kernel.inner

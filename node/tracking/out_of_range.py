@@ -1,57 +1,59 @@
-"""Keeps a radar from firing for ever at a target that only its track puts within range.
+"""The paper's world, at the edge of a radar's range, which it judges by tracks and not by truth.
 
-A miss does not move a track, and the vaguer the track grows the more a beam seems to gain. So
-after a miss near the edge of its range a radar rests that target, twice as long each time.
-Misses are shared, so its neighbours know this too.
+A target may be in range though its track is not, so now and then one such target is offered to
+the selector. And a target may be out of range though its track is not. A miss does not move a
+track, and the vaguer it grows the more a beam seems to gain, so after a miss near the edge the
+target is rested, twice as long each time. Misses are shared, so neighbours know all this too.
 """
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from radarnet.common.arrays import Floats
+from radarnet.common.arrays import Bools, Floats
 from radarnet.common.protocol.messages import Batch, Tick
 from radarnet.common.scenario.model import Radar
 
 LONGEST_REST_SCANS = 64
-EDGE_SIGMAS = 3  # a miss further inside than this is bad luck
+OFFER_EVERY_SCANS = 8  # so any number of distant targets take at most one scan in so many
+EDGE_SIGMAS = 3
 
 
 class OutOfRange:
     def __init__(self, radars: list[Radar]) -> None:
-        self._radars = {radar.id: radar for radar in radars if radar.max_range}
+        self._columns = {radar.id: n for n, radar in enumerate(radars) if radar.max_range}
+        self._sites = np.array([radar.site for radar in radars], float)
+        self._ranges = np.array([radar.max_range or np.inf for radar in radars], float)
         self._rests: dict[tuple[str, str], tuple[int, int]] = {}  # the miss's scan, and the length
 
     def note(self, batch: Batch) -> None:
-        for look in batch.looks if batch.radar in self._radars else ():
-            if look.track is None:
-                continue
-            scan, length = self._rests.pop((batch.radar, look.track), (0, 0))
+        for look in batch.looks if batch.radar in self._columns else ():
+            key = batch.radar, look.track or ""
+            scan, length = self._rests.pop(key, (0, 0))
             if not look.detections:
                 if batch.scan > scan:
                     scan, length = batch.scan, min(max(1, 2 * length), LONGEST_REST_SCANS)
-                self._rests[batch.radar, look.track] = scan, length
+                self._rests[key] = scan, length
 
-    def resting(
-        self, tick: Tick, rows: Mapping[str, int], x: Floats, P: Floats
-    ) -> list[tuple[str, int]]:
-        """The radars, and the rows of the targets, that are to be left alone in this scan."""
-        if not self._rests:
-            return []
+    def correct(
+        self, sees: Bools, listed: Bools, tick: Tick, rows: Mapping[str, int], x: Floats, P: Floats
+    ) -> None:
+        """Change `sees`, (T, R), in place. `listed` is what it would be with no limit of range."""
+        turn, offers = tick.scan // OFFER_EVERY_SCANS, tick.scan % OFFER_EVERY_SCANS == 0
+        if not self._columns or not (offers or self._rests):
+            return
+        beyond = np.hypot(*(x[:, None, :2] - self._sites).T).T - self._ranges
+        at_edge = np.abs(beyond) < EDGE_SIGMAS * np.sqrt(P[:, 0, 0] + P[:, 1, 1])[:, None]
+        may_see = listed & at_edge & (beyond > 0)
         self._rests = {
             (radar, target): rest
             for (radar, target), rest in self._rests.items()
             if target in rows and target not in tick.cues
         }
-        return [
-            (radar, rows[target])
-            for (radar, target), (scan, length) in self._rests.items()
-            if tick.scan <= scan + length
-            and self._is_at_edge(radar, x[rows[target]], P[rows[target]])
-        ]
-
-    def _is_at_edge(self, name: str, x: Floats, P: Floats) -> bool:
-        radar = self._radars[name]
-        assert radar.max_range
-        furthest = np.hypot(*(x[:2] - radar.site)) + EDGE_SIGMAS * np.sqrt(P[0, 0] + P[1, 1])
-        return bool(furthest > radar.max_range)
+        for (radar, target), (scan, length) in self._rests.items():
+            place = rows[target], self._columns[radar]
+            if tick.scan <= scan + length and at_edge[place]:
+                sees[place] = may_see[place] = False
+        for column in self._columns.values() if offers else ():
+            if len(candidates := np.flatnonzero(may_see[:, column])):
+                sees[candidates[turn % len(candidates)], column] = True

@@ -31,6 +31,9 @@ class RadarWorld(Protocol):
 
     def looks(self, view: RadarView, choices: Sequence[str]) -> tuple[Look, ...]: ...
 
+    def completed(self, own: Batch) -> Batch:
+        """The sensor's batch, with whatever the radar has to add."""
+
     def note(self, batch: Batch) -> None:
         """Told once of each batch that the tracker has taken."""
 

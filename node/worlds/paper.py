@@ -60,8 +60,7 @@ class PaperWorld:
             self._confirmed = self._existence > 0
         x, P = estimates(tracks.states)
         effects, sees = self._sites.beams_on(x, P)
-        for radar, row in self._out_of_range.resting(tick, tracks.rows, x, P):
-            sees[row, group.ids.index(radar)] = False
+        self._out_of_range.correct(sees, self._sites.listed.T, tick, tracks.rows, x, P)
         return RadarView(
             seed=self._scenario.seed,
             scan=tick.scan,
@@ -81,6 +80,9 @@ class PaperWorld:
 
     def looks(self, view: RadarView, choices: Sequence[str]) -> tuple[Look, ...]:
         return tuple(map(Look, choices))
+
+    def completed(self, own: Batch) -> Batch:
+        return own
 
     def note(self, batch: Batch) -> None:
         self._out_of_range.note(batch)

@@ -103,6 +103,9 @@ class SearchWorld:
             for choice in choices
         )
 
+    def completed(self, own: Batch) -> Batch:
+        return own._replace(renames=self._rules.renames(self.tracker.fuse()))
+
     def note(self, batch: Batch) -> None:
         """The tracker is all that needs to know."""
 

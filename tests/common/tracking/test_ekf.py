@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from scenes import fused, mean_of, scene, target
+from scenes import fused, mean_of, radar, scene, target
 from support import REFERENCE
 
 from radarnet.common.tracking.ekf import MEASUREMENT
@@ -37,3 +37,14 @@ def test_a_target_that_flies_over_the_radar_keeps_its_track():
 
 def test_nees_on_three_radars_is_consistent_over_100_seeds():
     assert 3.8 < mean_of("nees", "three-radars", 100) < 4.2
+
+
+@pytest.mark.parametrize(
+    ("sigma_range", "sigma_azimuth"), [(1, 1e-4), (0.05, 1e-5), (15, 1e-5), (0.1, 2e-3)]
+)
+def test_precise_radars_are_not_overconfident(sigma_range, sigma_azimuth):
+    sensor = {"beams": 2, "sigma_range": sigma_range, "sigma_azimuth": sigma_azimuth}
+    radars = [radar("r", **sensor), radar("s", (0, 4000), **sensor)]
+    targets = [target("b", (2000, 100), (100, 0)), target("c", (-3000, 900), (0, 50))]
+    precise = scene(scans=50, warmup=20, process_noise=0, radars=radars, targets=targets)
+    assert 3 < mean_of("nees", precise, 20) < 5
