@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RELEASE := 887e8ab
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench soak
 
 demo: .venv/.installed
 	$(BIN)/radarnet up
@@ -18,6 +18,9 @@ lint: .venv/.installed-dev
 
 bench: .venv/.installed-bench .venv/release/.installed
 	$(BIN)/python benchmarks/run.py
+
+soak: .venv/.installed
+	$(BIN)/python tests/soak.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
