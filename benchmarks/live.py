@@ -37,7 +37,8 @@ class Network:
         return state
 
     def services(self, role):
-        return [child for child in self.launcher.children() if role in child.cmdline()]
+        children = self.launcher.children(recursive=True)
+        return [child for child in children if role in child.cmdline()]
 
     def cpu_s(self, role):
         return sum(sum(service.cpu_times()[:2]) for service in self.services(role))

@@ -4,14 +4,13 @@ import json
 import logging
 import os
 import selectors
-import signal
 import socket
-import subprocess
-import sys
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
+from io import FileIO
 from pathlib import Path
 from typing import Any, Self
 
@@ -21,13 +20,13 @@ from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.transport.addresses import address_of, listen
 from radarnet.common.transport.keys import MONITOR, TRUTH, radar_name
-from radarnet.common.transport.token import TOKEN_VARIABLE
 from radarnet.deploy.keys import generate_keys
+from radarnet.deploy.parent import WarmParent
 
-MAX_LOCAL_RADARS = 200  # each is a process of some 60 MB
+MAX_LOCAL_RADARS = 200  # each is a process
 MAX_QUICK_FAILURES = 5
 RADAR_NICENESS = 3
-STOP_GRACE_S = 5.0
+RESTART_AFTER_S = 1.0  # a fork is so quick that a crash would go unseen, or repeat without pause
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +36,8 @@ class _Service:
     name: str
     arguments: list[str]
     listeners: list[socket.socket]
-    process: subprocess.Popen[bytes] | None = None
+    pid: int = 0
+    pipes: tuple[FileIO, FileIO] | None = None  # to its stdin, and from its stdout
     started_at: float = 0.0
     quick_failures: int = 0
     unread: bytearray = field(default_factory=bytearray)
@@ -63,21 +63,22 @@ class LocalNetwork:
                 "allowed on one machine; run in-process, or deploy on several hosts"
             )
         self._scenario = scenario
+        self._scenario_data = as_data(scenario)
         self._lockstep = lockstep
         self._token = token
         self._keys = generate_keys(scenario) if secure else {}
-        self._selector = selectors.DefaultSelector()
+        self._restarts: deque[tuple[float, _Service]] = deque()  # and when each is due
         self._cleanup = ExitStack()
+        self._selector = self._cleanup.enter_context(selectors.DefaultSelector())
         self._services = self._lay_out(http, record)
 
     def __enter__(self) -> Self:
-        self._cleanup.enter_context(self._selector)
-        self._cleanup.callback(self._stop_all)
         with self._cleanup:  # undone here only if starting fails
             for service in self._services:
-                self._spawn(service)
-            for service in self._services:
-                self._brief(service)
+                self._cleanup.callback(self._hang_up, service)
+            self._parent = WarmParent([service.arguments for service in self._services])
+            self._cleanup.callback(self._parent.close)
+            self._selector.register(self._parent, selectors.EVENT_READ)
             self._cleanup = self._cleanup.pop_all()
         return self
 
@@ -85,21 +86,42 @@ class LocalNetwork:
         self._cleanup.close()
 
     def events(self) -> Iterator[dict[str, Any]]:
-        """What the monitor announces, for ever. An error in any service is raised here."""
+        """Starts the services, which may have to wait for the kernel to compile. Then gives what
+        the monitor announces, for ever. An error in any service is raised here."""
+        for service in self._services:
+            self._spawn(service)
+        for service in self._services:
+            self._brief(service)
         while True:
-            for key, _ in self._selector.select():
-                service: _Service = key.data
-                if not (chunk := os.read(key.fd, 1 << 16)):
-                    self._restart(service)
-                service.unread += chunk
-                if b"\n" in chunk:
-                    *lines, service.unread = service.unread.split(b"\n")
-                    for event in map(json.loads, lines):
-                        if "error" in event:
-                            raise getattr(errors, event["kind"], errors.NetworkError)(
-                                event["error"]
-                            )
-                        yield event
+            while self._parent.ended:
+                pid, code = self._parent.ended.popleft()
+                service = next(service for service in self._services if service.pid == pid)
+                yield from self._read(service)  # its last words may give the cause
+                self._plan_restart(service, code)
+            wait_s = self._restarts[0][0] - time.monotonic() if self._restarts else None
+            if wait_s is not None and wait_s <= 0:
+                _, service = self._restarts.popleft()
+                self._spawn(service)
+                self._brief(service)
+                continue
+            for key, _ in self._selector.select(wait_s):
+                if key.data:
+                    yield from self._read(key.data)
+                else:
+                    self._parent.receive()
+
+    def _read(self, service: _Service) -> Iterator[dict[str, Any]]:
+        while service.pipes and (chunk := service.pipes[1].read(1 << 16)) is not None:
+            if not chunk:
+                self._hang_up(service)
+                self._parent.wake()  # to tell how it ended
+            service.unread += chunk
+            if b"\n" in chunk:
+                *lines, service.unread = service.unread.split(b"\n")
+                for event in map(json.loads, lines):
+                    if "error" in event:
+                        raise getattr(errors, event["kind"], errors.NetworkError)(event["error"])
+                    yield event
 
     def _lay_out(self, http: socket.socket, record: Path | None) -> list[_Service]:
         linked = neighbours(self._scenario)
@@ -110,13 +132,13 @@ class LocalNetwork:
         mode = ["--lockstep"] if self._lockstep else []
 
         def service(name: str, role: str, flags: list[str], *own: socket.socket) -> _Service:
-            return _Service(name, [role, "-", f"--listen=fd:{own[0].fileno()}", *flags], list(own))
+            return _Service(name, [role, "-", *flags], list(own))
 
         watch = [f"--truth={address_of(feed)}", *mode, *([f"--record={record}"] if record else [])]
         watch += [f"--radar={radar}={address_of(at[radar])}" for radar in linked]
         services = [
             service(MONITOR, "monitor", watch, http),
-            service(TRUTH, "truth", [f"--feed=fd:{feed.fileno()}", *mode], for_radars, feed),
+            service(TRUTH, "truth", mode, for_radars, feed),
         ]
         for radar, peers in linked.items():
             flags = [f"--id={radar}", f"--truth={address_of(for_radars)}"]
@@ -125,41 +147,41 @@ class LocalNetwork:
         return services
 
     def _spawn(self, service: _Service) -> None:
-        # The arrays are small, so BLAS threads would only cost memory and start-up time.
-        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, TOKEN_VARIABLE: self._token}
-        if service.name != MONITOR:
-            del environment[TOKEN_VARIABLE]
-        service.process = process = subprocess.Popen(
-            # -P keeps the working directory, and any `radarnet.py` in it, off the path.
-            [sys.executable, "-P", "-m", "radarnet.serve", *service.arguments],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            bufsize=0,
-            pass_fds=[listener.fileno() for listener in service.listeners],
-            env=environment,
-            # Ctrl-C reaches only the launcher; and if that is killed, the kernel wakes and
-            # hangs up on a child that is frozen.
-            process_group=0,
-        )
+        (stdin, to_stdin), (from_stdout, stdout) = os.pipe(), os.pipe()
+        service.pipes = FileIO(to_stdin, "w"), FileIO(from_stdout)
+        os.set_blocking(from_stdout, False)
+        self._selector.register(from_stdout, selectors.EVENT_READ, service)
+        try:
+            listeners = [listener.fileno() for listener in service.listeners]
+            service.pid = self._parent.fork(service.arguments, [stdin, stdout, *listeners])
+        except OSError as error:
+            raise errors.NetworkError(f"cannot start {service.name}: {error.strerror}") from None
+        finally:
+            os.close(stdin)
+            os.close(stdout)
         if service.name not in (MONITOR, TRUTH):
             # On an overloaded machine the clock and the scoring go first, and so can show it.
             with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + RADAR_NICENESS)
-        assert process.stdout
+                os.setpriority(os.PRIO_PROCESS, service.pid, os.nice(0) + RADAR_NICENESS)
         service.started_at, service.unread = time.monotonic(), bytearray()
-        self._selector.register(process.stdout, selectors.EVENT_READ, service)
 
     def _brief(self, service: _Service) -> None:
+        """Secrets go straight to their owner, so no other service is forked with a copy."""
         keys = self._keys.get(service.name)
-        given = {"scenario": as_data(self._scenario), "keys": keys.model_dump() if keys else None}
-        assert service.process and service.process.stdin
+        given = {
+            "scenario": self._scenario_data,
+            "keys": keys.model_dump() if keys else None,
+            "token": self._token if service.name == MONITOR else None,
+        }
+        assert service.pipes
         unsent = (json.dumps(given) + "\n").encode()
         with suppress(BrokenPipeError):  # its death shows in `events`
             while unsent:
-                unsent = unsent[service.process.stdin.write(unsent) :]
+                unsent = unsent[service.pipes[0].write(unsent) :]
 
-    def _restart(self, service: _Service) -> None:
-        code = self._reap(service)
+    def _plan_restart(self, service: _Service, code: int) -> None:
+        service.pid = 0
+        self._hang_up(service)
         how = errors.how_it_ended(code)
         failed_at_once = code > 0 and time.monotonic() - service.started_at < 30
         service.quick_failures = service.quick_failures + 1 if failed_at_once else 0
@@ -168,26 +190,12 @@ class LocalNetwork:
         if service.quick_failures >= MAX_QUICK_FAILURES:
             raise errors.NetworkError(f"{service.name} {how}, {MAX_QUICK_FAILURES} times in a row")
         log.warning("%s %s; restarting it", service.name, how)
-        self._spawn(service)
-        self._brief(service)
+        self._restarts.append((time.monotonic() + RESTART_AFTER_S, service))
 
-    def _reap(self, service: _Service, wait_s: float = STOP_GRACE_S) -> int:
-        process, service.process = service.process, None
-        assert process and process.stdout
-        with suppress(KeyError):
-            self._selector.unregister(process.stdout)
-        with process:  # closes its pipes and waits
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(wait_s)
-            process.kill()
-        return process.returncode
-
-    def _stop_all(self) -> None:
-        running = [service for service in self._services if service.process]
-        for service in running:
-            assert service.process
-            service.process.terminate()
-            service.process.send_signal(signal.SIGCONT)  # a frozen one must wake to exit
-        deadline = time.monotonic() + STOP_GRACE_S
-        for service in running:
-            self._reap(service, max(0, deadline - time.monotonic()))
+    def _hang_up(self, service: _Service) -> None:
+        if service.pipes:
+            with suppress(KeyError):
+                self._selector.unregister(service.pipes[1])
+            for pipe in service.pipes:
+                pipe.close()
+            service.pipes = None

@@ -23,7 +23,10 @@ def local_network(
     secure: bool = False,
     record: Path | None = None,
 ) -> Iterator[tuple[str, Iterator[dict[str, Any]]]]:
-    """Yields the dashboard's link and the monitor's events: `scan`, and at the end `result`."""
+    """Yields the dashboard's link and the monitor's events: `scan`, and at the end `result`.
+
+    The services start when the first event is asked for.
+    """
     scenario = expand(scenario)
     check_live_selectors(scenario)
     token = token_from_environment()

@@ -17,7 +17,7 @@ _CLEAN_EXIT_S = 3
 
 
 class Launcher:
-    """The scenario and keys come on stdin, so that no file is left behind. Events go to stdout."""
+    """The scenario and secrets come on stdin, so no file is left behind. Events go to stdout."""
 
     def __init__(self) -> None:
         line = sys.stdin.buffer.readline()
@@ -26,6 +26,7 @@ class Launcher:
         given = json.loads(line)
         self.scenario = Scenario.model_validate(given["scenario"])
         self.keys = Keys.model_validate(given["keys"]) if given["keys"] else None
+        self.token: str | None = given["token"]
         self._events = os.dup(1)
         os.dup2(2, 1)  # whatever a user's selector prints goes to stderr
         threading.Thread(target=_end_with_launcher, daemon=True).start()

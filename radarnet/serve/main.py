@@ -29,7 +29,7 @@ def main(argv: Sequence[str]) -> int:
     logging.basicConfig(format=f"{name.replace('%', '%%')}: %(message)s")
     log.setLevel(logging.INFO)
     for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: sys.exit(0))
+        signal.signal(number, _end)
     launcher = Launcher() if args.scenario == "-" else None
     try:
         if launcher:
@@ -50,7 +50,13 @@ def main(argv: Sequence[str]) -> int:
     return 0
 
 
-# Each role imports its own part, so a radar holds neither FastAPI nor the truth.
+def _end(*_: object) -> None:
+    # A launcher's death brings two, and the second must not cut short the closing of a recording.
+    signal.signal(signal.SIGTERM, lambda *_: None)
+    sys.exit(0)
+
+
+# Each role imports its own part, so a radar's container loads neither FastAPI nor the truth.
 
 
 def _radar(
@@ -95,7 +101,7 @@ def _monitor(
     options = MonitorOptions(
         truth=Address.parse(args.truth),
         radars=_addresses("--radar", args.radar, radars, radars),
-        token=token_from_environment(),
+        token=(launcher and launcher.token) or token_from_environment(),
         lockstep=args.lockstep,
         record=args.record,
         yardstick_command=[sys.executable, "-P", "-m", "radarnet.serve.yardstick"],

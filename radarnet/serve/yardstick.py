@@ -9,6 +9,11 @@ import signal
 import sys
 from contextlib import suppress
 
+from radarnet.serve import linux
+
+if __name__ == "__main__":  # before the slow imports. The thread that started it waits for it.
+    linux.signal_at_parents_death(signal.SIGKILL)
+
 from radarnet.common.errors import RadarnetError
 from radarnet.common.scenario.model import Change, Scenario
 from radarnet.common.scenario.selector import SelectorSpec

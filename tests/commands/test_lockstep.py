@@ -108,7 +108,7 @@ def test_a_fault_added_live_replays_from_its_logged_scans():
 def test_a_lockstep_run_outlives_a_radar_and_says_that_it_does_not_replay(number):
     with ExitStack() as stack:
         process, _ = long_run(stack, 200)
-        children = psutil.Process(process.pid).children()
+        children = psutil.Process(process.pid).children(recursive=True)
         next(child for child in children if "--id=r2" in child.cmdline()).send_signal(number)
         output, errors = process.communicate()
     assert len(json.loads(output)["cost"]) == 200

@@ -1,6 +1,8 @@
 """Real signals to the real processes of `radarnet up`."""
 
 import signal
+import sys
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -9,6 +11,7 @@ from support import live, wait_for
 
 from radarnet import run
 
+PARENT = "radarnet.serve.parent"
 FAST = ["three-radars", "--selector", "team", "--set", "sharing=repair"]
 
 
@@ -82,18 +85,71 @@ def test_a_restarted_truth_server_resumes_with_the_live_faults(network):
     assert_recovers(network)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_no_process_outlives_the_launcher_not_even_a_frozen_one(number):
+def test_a_frozen_parent_holds_up_no_restart(network):
+    all_alive(network)
+    victim = network.process("--id=r3")
+    network.process(PARENT).suspend()
+    victim.kill()
+    wait_for(lambda: not victim.is_running(), "r3's end")
+    assert network.process("--id=r3") != victim
+
+
+def wait_until_gone(processes):
     def gone(process):
         try:
             return process.status() == psutil.STATUS_ZOMBIE
         except psutil.NoSuchProcess:
             return True
 
+    assert len(processes) >= 6
+    wait_for(lambda: all(map(gone, processes)), "every process to end")
+
+
+def freeze(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.suspend()
+
+
+def with_yardstick(network):
+    wait_for(network.process("monitor").children, "the yardstick")
+    return network.processes()
+
+
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can promise it")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_no_process_outlives_the_launcher_not_even_a_frozen_one(number):
     with live("three-radars") as network:
         processes = network.processes()
         network.process("--id=r1").suspend()
         network.launcher.send_signal(number)
         assert network.launcher.wait() == (-number if number == signal.SIGKILL else 0)
-        assert len(processes) >= 5
-        wait_for(lambda: all(map(gone, processes)), "every process to end")
+        wait_until_gone(processes)
+
+
+@on_linux
+def test_a_killed_launcher_leaves_a_closed_recording_though_everything_was_frozen(tmp_path):
+    with live("three-radars", "--record", tmp_path / "run.db") as network:
+        processes = with_yardstick(network)
+        wait_for((tmp_path / "run.db-wal").exists, "the open recording")
+        freeze(processes)
+        network.launcher.kill()
+        wait_until_gone(processes)
+    assert [file.name for file in tmp_path.iterdir()] == ["run.db"]
+
+
+@on_linux
+@pytest.mark.parametrize("launcher_too", [False, True])
+def test_a_killed_parent_takes_every_process_with_it(capfd, launcher_too):
+    with live("three-radars") as network:
+        processes, parent = with_yardstick(network), network.process(PARENT)
+        freeze(processes)
+        if launcher_too:
+            network.launcher.kill()
+        parent.kill()
+        wait_until_gone(processes)
+        if not launcher_too:
+            assert network.launcher.wait() == 1
+            assert "parent process was killed by signal 9" in capfd.readouterr().err

@@ -1,0 +1,110 @@
+"""What the launcher's services have in common with their parent and each other, and what not."""
+
+import os
+import sys
+import threading
+from contextlib import ExitStack
+from pathlib import Path
+
+import psutil
+import pytest
+from support import TOKEN, live, radarnet, wait_for
+
+from radarnet.network import local_network
+from radarnet.runs import prepare
+
+AWKWARD = "my 雷达 =1"
+
+DRAWS = """
+import os, random
+import numpy as np
+
+class Draws:
+    def choose(self, view):
+        os.write(2, f"drew {random.random()}\\ndrew {np.random.random()}\\n".encode())
+        return []
+"""
+
+
+@pytest.fixture(scope="module")
+def network():
+    with live("three-radars", "--secure", "--set", f"radars.r3.id={AWKWARD}") as running:
+        yield running
+
+
+def test_each_service_shows_its_own_command_word_for_word(network):
+    command = list(filter(None, network.process(f"--id={AWKWARD}").cmdline()))
+    assert command[1:6] == ["-P", "-m", "radarnet.serve", "radar", "-"]
+    assert command[-1].startswith("--peer=r2=127.0.0.1:")
+    for word, count in {"truth": 1, "monitor": 1, "radar": 3, "--id=r1": 1}.items():
+        assert sum(word in process.cmdline() for process in network.processes()) == count
+
+
+def test_radars_give_way_to_the_clock_and_the_scoring(network):
+    nice = [network.process(word).nice() - os.nice(0) for word in ("truth", "monitor", "--id=r1")]
+    assert nice == [0, 0, 3]
+
+
+def test_no_environment_shows_the_token(network):
+    wait_for(network.process("monitor").children, "the yardstick")
+    for process in network.processes():
+        assert process.environ()["PATH"] == os.environ["PATH"]
+        assert TOKEN not in process.environ().values()
+    assert network.request("DELETE", "/api/v1/faults").status_code == 200
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_restarted_radar_holds_no_pipe_or_socket_of_another_service(network):
+    def held(process):
+        links = (file.resolve().name for file in Path(f"/proc/{process.pid}/fd").iterdir())
+        return {link for link in links if link.startswith(("pipe:", "socket:"))}
+
+    first = network.process("--id=r2")
+    first.kill()
+    wait_for(lambda: not network.alive()["r2"], "the monitor to miss r2")
+    wait_for(lambda: network.alive()["r2"], "r2's return")
+    radar, stderr = network.process("--id=r2"), Path("/proc/self/fd/2").resolve().name
+    for other in network.processes():
+        if other != radar:
+            assert held(radar) & held(other) <= {stderr}
+    assert radar.memory_full_info().uss < radar.memory_info().rss / 2
+
+
+def test_the_parent_has_no_thread_to_lose_in_a_fork(network):
+    assert network.process("radarnet.serve.parent").num_threads() == 1
+
+
+def test_radars_share_no_random_state(tmp_path):
+    (tmp_path / "draws.py").write_text(DRAWS)
+    flags = ["--network", "--scans=1", f"--selector={tmp_path}/draws.py:Draws"]
+    lines = radarnet("run", "three-radars", *flags).stderr.splitlines()
+    assert len({line for line in lines if line.startswith("drew ")}) == 6
+
+
+def test_a_network_outlives_the_thread_that_started_it():
+    before = psutil.Process().children(recursive=True)
+    with ExitStack() as stack:
+        started = []
+
+        def start():
+            network = local_network(prepare("three-radars", scans=40), lockstep=True, port=0)
+            started.extend(stack.enter_context(network))
+            next(started[1])
+
+        thread = threading.Thread(target=start)
+        thread.start()
+        thread.join()
+        result = next(event["result"] for event in started[1] if "result" in event)
+    assert result["interruptions"] == 0
+    assert set(psutil.Process().children(recursive=True)) <= set(before)
+
+
+def test_where_a_fork_cannot_be_renamed_it_starts_afresh(tmp_path):
+    """The way that macOS takes."""
+    (tmp_path / "sitecustomize.py").write_text(
+        "from radarnet.serve import linux\nlinux.show_command = lambda words: False\n"
+    )
+    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    with live("three-radars", env={"PYTHONPATH": path}) as afresh:
+        wait_for(lambda: all(afresh.alive().values()), "every radar to be alive")
+        assert all(afresh.process("--id=r1").cmdline())
