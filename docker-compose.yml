@@ -24,7 +24,7 @@ x-service: &service
     interval: 5s
     timeout: 5s
     retries: 6
-    start_period: 60s
+    start_period: 72s
   restart: unless-stopped
   security_opt:
   - no-new-privileges:true
@@ -63,7 +63,7 @@ services:
       interval: 5s
       timeout: 5s
       retries: 6
-      start_period: 60s
+      start_period: 72s
     networks:
     - links
     - dashboard

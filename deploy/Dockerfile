@@ -1,26 +1,33 @@
 # The image of every radarnet service. From a checkout: docker build -f deploy/Dockerfile .
 ARG BASE_IMAGE=python:3.11-slim
 
-FROM ${BASE_IMAGE} AS wheel
+FROM ${BASE_IMAGE} AS package
 COPY . /source
-RUN python -m pip wheel --quiet --no-cache-dir --no-deps --wheel-dir /wheel /source \
-    && python -c "import tomllib; \
+RUN python -m pip install --quiet --no-cache-dir --no-deps --no-compile --target /rest /source \
+    && python -c "import os, tomllib; os.rename('/rest/radarnet', '/code'); \
 project = tomllib.load(open('/source/pyproject.toml', 'rb'))['project']; \
 print(*sorted(project['dependencies']), sep='\n')" > /requirements.txt
 
+# A read-only container can cache neither bytecode nor the kernel, so both are compiled here.
 FROM ${BASE_IMAGE} AS radarnet
 # The arrays are small, so BLAS threads would only cost memory and start-up time.
-ENV OPENBLAS_NUM_THREADS=1 PYTHONUNBUFFERED=1 HOME=/tmp \
+# The processor is generic, as the image may run on another host than the one that builds it.
+ENV OPENBLAS_NUM_THREADS=1 NUMBA_CPU_NAME=generic PYTHONUNBUFFERED=1 HOME=/tmp \
+    PYTHONPATH=/opt/radarnet PATH=/opt/radarnet/bin:$PATH \
     PIP_NO_CACHE_DIR=1 PIP_ROOT_USER_ACTION=ignore PIP_DISABLE_PIP_VERSION_CHECK=1
+ENTRYPOINT ["python", "-P", "-m", "radarnet.serve"]
 # The dependencies have a layer to themselves, which outlives any change to the code.
-COPY --from=wheel /requirements.txt /opt/radarnet/
-RUN python -m pip install --quiet --no-compile --requirement /opt/radarnet/requirements.txt
-COPY --from=wheel /wheel /opt/radarnet/
-# A read-only container cannot cache bytecode, so what the services import is compiled here.
+# Slim images come without the standard library's bytecode, so all of the path is compiled.
+COPY --from=package /requirements.txt /opt/radarnet/
+RUN python -m pip install --quiet --no-compile --requirement /opt/radarnet/requirements.txt \
+    && python -W ignore -c "import compileall, re, sys; \
+unused = re.compile('/(tests?|pip|matplotlib|fontTools|PIL)/'); \
+[compileall.compile_dir(folder, rx=unused, quiet=2, workers=0) for folder in sys.path if folder]"
+# This layer depends on the code alone, so all deployments share it, and a checkout's image too.
 # A new volume takes its owner from the folder that it covers.
-RUN python -m pip install --quiet --no-deps /opt/radarnet/*.whl \
-    && python -c "import radarnet.serve.main, radarnet.node.service, \
-radarnet.truth_server.service, radarnet.monitor.service, zmq.auth.thread" \
+COPY --from=package /code /opt/radarnet/radarnet
+RUN python -m compileall -q /opt/radarnet/radarnet \
+    && python -m radarnet.serve.warm \
     && install -d -o 10001 -g 10001 /recordings
 USER 10001:10001
-ENTRYPOINT ["python", "-P", "-m", "radarnet.serve"]
+COPY --from=package /rest /opt/radarnet

@@ -113,7 +113,7 @@ def _shared(deployment: Deployment) -> dict[str, Any]:
         "dns": ["127.0.0.1"],
         "environment": {"RES_OPTIONS": "timeout:1 attempts:1"},
         # Passes only if the service's loop has made the file again since the last check.
-        "healthcheck": _health_check("rm", HEARTBEAT),
+        "healthcheck": _health_check(deployment, "rm", HEARTBEAT),
     }
 
 
@@ -143,7 +143,7 @@ def _services(deployment: Deployment, shared: dict[str, Any]) -> dict[str, dict[
         # One service builds each image: several at once would race for its tag.
         "build": _build(deployment.tracks_image or deployment.image),
         "environment": shared["environment"] | {TOKEN_VARIABLE: f"${{{TOKEN_VARIABLE}:-}}"},
-        "healthcheck": _health_check("python", "-IS", "-c", _ASK_HEALTH),
+        "healthcheck": _health_check(deployment, "python", "-IS", "-c", _ASK_HEALTH),
         "networks": ["links", "dashboard"],
         "volumes": ["recordings:/recordings"],
     }
@@ -181,8 +181,10 @@ def _document(
     return document
 
 
-def _health_check(*command: str) -> dict[str, Any]:
-    timing = {"interval": "5s", "timeout": "5s", "retries": 6, "start_period": "60s"}
+def _health_check(deployment: Deployment, *command: str) -> dict[str, Any]:
+    # Each takes seconds of processor time to start, and all may share one core.
+    start_s = 60 + 3 * len(deployment.scenario.radars)
+    timing = {"interval": "5s", "timeout": "5s", "retries": 6, "start_period": f"{start_s}s"}
     return {"test": ["CMD", *command], **timing}
 
 

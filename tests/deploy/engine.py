@@ -20,8 +20,8 @@ from .base_image import base_image
 BUILD_TIMEOUT_S = 1200  # a first build on a busy machine
 
 
-def docker(*arguments):
-    done = subprocess.run(["docker", *arguments], capture_output=True, text=True, timeout=120)
+def docker(*arguments, timeout=120):
+    done = subprocess.run(["docker", *arguments], capture_output=True, text=True, timeout=timeout)
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -110,6 +110,11 @@ def deployed(folder, *, token="", only=None, keep_images=True):
             with Path(tempfile.gettempdir(), "radarnet-test-build.lock").open("a") as lock:
                 fcntl.flock(lock, fcntl.LOCK_EX)
                 deployment.env["RADARNET_BASE_IMAGE"] = base_image()
+                if not keep_images:
+                    # Named, the layers that all deployments share outlive this one's images.
+                    base = f"--build-arg=BASE_IMAGE={base_image()}"
+                    shared = ["--target=radarnet", "--tag=radarnet-test:shared", folder / "image"]
+                    docker("build", base, *shared, timeout=BUILD_TIMEOUT_S)
                 deployment.compose("up", "--detach", "--build")
         yield deployment
     finally:

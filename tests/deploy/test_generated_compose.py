@@ -78,6 +78,7 @@ def test_lockstep_in_containers_gives_the_in_process_digest(network, prepared):
 
 def test_stays_healthy_when_the_run_has_ended(network):
     network.wait_healthy()
+    assert "Compiling" not in network.compose("logs")
 
 
 def test_a_container_holds_only_its_own_secret_and_no_radar_the_tracks(network):

@@ -116,6 +116,18 @@ def test_containers_are_confined_and_only_the_dashboard_is_published(network):
             assert (published, mounts) == ([], [])
 
 
+def test_no_container_compiles_the_kernel_or_any_bytecode(network):
+    def history():
+        return network.request("GET", "/api/v1/history").json()
+
+    wait_for(lambda: any(history()["yardstick"]), "the yardstick's first cost")
+    monitor = network.containers()["monitor"]["Id"]
+    assert "Compiling" not in network.compose("logs")
+    imports = docker("exec", monitor, "sh", "-c", "python -v -m radarnet.serve.warm 2>&1")
+    assert "kernel/__pycache__" in imports
+    assert re.findall("could not create.*", imports) == []
+
+
 def test_the_monitor_records_to_its_volume(network):
     monitor = network.containers()["monitor"]["Id"]
     recording = network.state()["recording"]
