@@ -9,7 +9,8 @@ import logging
 import re
 import shutil
 import tomllib
-from importlib import metadata
+from collections.abc import Iterator
+from importlib import import_module, metadata
 from pathlib import Path
 
 from radarnet.common.scenario.files import as_yaml, move_files, named_files
@@ -21,6 +22,7 @@ from radarnet.deploy.selector_imports import follow_imports, visible_files
 CONTEXT = "image"
 SCENARIO_FILE = "/scenario/scenario.yaml"
 
+_PARTS = ("common", "deploy", "monitor", "node", "truth_server")
 _SCENARIO_STAGE = f"""
 FROM radarnet AS scenario
 COPY --chown={USER}:{USER} scenario /scenario
@@ -54,16 +56,15 @@ log = logging.getLogger(__name__)
 
 def write_context(scenario: Scenario, folder: Path) -> tuple[Image, Image | None]:
     """Fill an empty folder. Gives the plain image and, with a trajectory file, one that has it."""
-    package = Path(__file__).parent.parent
-    for file in visible_files(package):
-        _copy(file, folder / "package/radarnet" / file.relative_to(package))
-    dependencies = _dependencies(package)
+    for file, name in _package_files():
+        _copy(file, folder / "package/radarnet" / name)
+    dependencies = _dependencies(_home("radarnet"))
     project = _PROJECT.format(
         version=metadata.version("radarnet"), dependencies=json.dumps(dependencies, indent=4)
     )
     _write(folder / "package/pyproject.toml", project)
 
-    recipe = (package / "deploy/Dockerfile").read_text(encoding="utf-8").partition("\n")[2]
+    recipe = Path(__file__).with_name("Dockerfile").read_text(encoding="utf-8").partition("\n")[2]
     recipe = recipe.replace("COPY . /source", "COPY package /source") + _SCENARIO_STAGE
     _write(folder / "Dockerfile", recipe + (_TRACKS_STAGE if scenario.recorded else ""))
 
@@ -79,6 +80,23 @@ def write_context(scenario: Scenario, folder: Path) -> tuple[Image, Image | None
     build = {"context": f"./{CONTEXT}"}
     with_tracks = Image(f"{tag}-tracks", build | {"target": "tracks"})
     return Image(tag, build | {"target": "scenario"}), with_tracks if scenario.recorded else None
+
+
+def _home(package: str) -> Path:
+    return Path(import_module(package).__path__[0])
+
+
+def _package_files() -> Iterator[tuple[Path, Path]]:
+    """Each with its name in the package. In a checkout the parts lie beside it, among a user's
+    own files, and its links to them may be plain files."""
+    top = _home("radarnet")
+    for file in visible_files(top):
+        if (name := file.relative_to(top)).parts[0] not in _PARTS:
+            yield file, name
+    for part in _PARTS:
+        home = _home(f"radarnet.{part}")
+        for file in visible_files(home):
+            yield file, part / file.relative_to(home)
 
 
 def _dependencies(package: Path) -> list[str]:

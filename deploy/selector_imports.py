@@ -44,7 +44,7 @@ def _module_files(folder: Path, name: str) -> list[Path]:
 
 
 def visible_files(folder: Path) -> Iterator[Path]:
-    """Every file below, through links too, but for hidden ones and Python's caches."""
+    """Every file below, through links too, but for hidden ones, Python's caches and keys."""
     for path in sorted(folder.iterdir()) if folder.is_dir() else ():
-        if not path.name.startswith(".") and path.name != "__pycache__":
+        if not path.name.startswith(".") and path.name != "__pycache__" and path.suffix != ".key":
             yield from [path] if path.is_file() else visible_files(path)

@@ -5,6 +5,7 @@ import re
 import shutil
 import stat
 import subprocess
+import sys
 
 import pytest
 import yaml
@@ -97,6 +98,29 @@ def test_keys_are_private_on_the_host_and_outside_the_image_and_git(tmp_path):
         assert [path for path, content in written.items() if secret in content] == [file]
     subprocess.run(["git", "init", "--quiet"], cwd=tmp_path, check=True)
     assert b"keys/" not in subprocess.check_output(["git", "status", "--short"], cwd=tmp_path)
+
+
+def test_a_checkout_without_links_gives_the_image_the_package_and_nothing_else(tmp_path):
+    """As git writes it with core.symlinks=false, and as an editable install maps it."""
+    checkout, parts = tmp_path / "checkout", ["common", "deploy", "monitor", "node", "truth_server"]
+    for part in ("radarnet", *parts):
+        shutil.copytree(ROOT / part, checkout / part, symlinks=True)
+    for part in parts:
+        (checkout / "radarnet" / part).unlink()
+        (checkout / "radarnet" / part).write_text(f"../{part}")
+    shutil.copy(ROOT / "pyproject.toml", checkout)
+    ensure_keys(expand(load_scenario("ring")), checkout / "deploy/keys")
+    editable = "import radarnet.cli; radarnet.__path__ += ['.']; import radarnet.__main__ as m"
+    command = ["deploy", "compose", "ring", "--secure", "--out=site"]
+    subprocess.run(
+        [sys.executable, "-c", f"{editable}; m.main()", *command], cwd=checkout, check=True
+    )
+    write("ring", tmp_path / "usual")
+
+    def image(folder):
+        return {p.relative_to(folder): data for p, data in contents(folder / "image").items()}
+
+    assert image(checkout / "site") == image(tmp_path / "usual")
 
 
 def test_keys_are_never_replaced(tmp_path):
