@@ -15,7 +15,6 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from hashlib import blake2b
 from importlib.metadata import version
-from modulefinder import ModuleFinder
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +24,7 @@ from dask import config
 from radarnet.common.errors import InputError, NetworkError
 from radarnet.common.scenario.files import move_files, named_files
 from radarnet.common.scenario.model import Scenario
+from radarnet.deploy.selector_imports import follow_imports
 from radarnet.studies.workers.pool import Pool, Processes, Task
 
 CONNECT_TIMEOUT_S = 10
@@ -58,6 +58,20 @@ class _Study(distributed.WorkerPlugin):
         return self._processes.call(task, moved)
 
 
+class _Janitor(distributed.SchedulerPlugin):
+    """Withdraws the study if its client goes without a word: hung up on, killed or cut off."""
+
+    def __init__(self, study: str, client: str) -> None:
+        self.name = study
+        self._client = client
+
+    def remove_client(self, scheduler: Any, client: str) -> None:
+        if client == self._client:
+            scheduler.remove_plugin(self.name)
+            if self.name in scheduler.worker_plugins:
+                scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self.name)
+
+
 def _call(study: str, task: Task, scenario: Scenario) -> Any:
     plugin = distributed.get_worker().plugins[study]
     assert isinstance(plugin, _Study)
@@ -73,14 +87,16 @@ def cluster_pool(address: str, scenarios: Sequence[Scenario]) -> Iterator[Pool]:
         dask_log.addFilter(_has_no_traceback)
         stack.callback(dask_log.removeFilter, _has_no_traceback)
         client = stack.enter_context(_connect(address))
+        # Also if registering fails: the scheduler keeps it even so, and no new worker could join.
+        stack.callback(_withdraw, client, study.name)
         try:
+            client.register_plugin(_Janitor(study.name, client.id))
             client.register_plugin(study)
-        except (ImportError, OSError) as error:
+        except Exception as error:  # a worker's comes as a bare Exception
             raise NetworkError(
                 f"the cluster at {address} cannot take the study; its scheduler and workers need "
                 f"radarnet {version('radarnet')}: {error}"
             ) from None
-        stack.callback(_withdraw, client, study.name)
         if not client.nthreads():
             log.info("The scheduler at %s has no workers yet; waiting for one.", address)
         executor = client.get_executor(pure=False)
@@ -115,7 +131,7 @@ def _has_no_traceback(record: logging.LogRecord) -> bool:
 
 def _withdraw(client: Any, study: str) -> None:
     if client.status == "running":
-        with suppress(OSError):
+        with suppress(Exception):  # from a scheduler or a worker that never took it
             client.unregister_worker_plugin(study)
 
 
@@ -123,24 +139,13 @@ def _files_of(scenarios: Sequence[Scenario]) -> dict[str, bytes]:
     """The files that the scenarios name, and the modules beside them that selectors import."""
     files = {}
     for file in {file for scenario in scenarios for file in named_files(scenario).values()}:
-        folder = Path(file).parent
-        for path in {file, *_imported_from(file)}:
-            name = Path(_shipped_name(file)).parent / Path(path).relative_to(folder)
-            try:
-                files[name.as_posix()] = Path(path).read_bytes()
-            except OSError as error:
-                raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+        named, folder = Path(file), Path(_shipped_name(file)).parent
+        try:
+            for path in follow_imports(named)[0]:
+                files[(folder / path.relative_to(named.parent)).as_posix()] = path.read_bytes()
+        except OSError as error:
+            raise InputError(f"{error.filename}: cannot read it: {error.strerror}") from None
     return files
-
-
-def _imported_from(file: str) -> list[str]:
-    if not file.endswith(".py"):
-        return []
-    finder = ModuleFinder(path=[str(Path(file).parent)], excludes=["radarnet"])
-    # A file that does not load is reported by the worker, in the usual words.
-    with suppress(Exception):
-        finder.run_script(file)
-    return [path for module in finder.modules.values() if (path := vars(module)["__file__"])]
 
 
 def _shipped_name(file: str) -> str:

@@ -1,17 +1,19 @@
 import json
+import signal
 import socket
 import subprocess
 import sys
 from contextlib import ExitStack
 
+import psutil
 import pytest
-from support import wait_for
+from support import COMMAND, wait_for
 
 import radarnet
 from radarnet.studies.workers import cluster
 
 SELECTOR = """
-from helper import pick
+from helpers.util import pick
 
 class Mine:
     def choose(self, view):
@@ -31,16 +33,17 @@ def dask(tmp_path):
     """A scheduler's address on loopback, its process, and a way to start workers."""
     with ExitStack() as stack:
 
-        def start(role, *arguments):
+        def start(role, *arguments, before=""):
             common = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-            line = [sys.executable, "-m", f"distributed.cli.dask_{role}", *common, *arguments]
+            code = f"{before}\nfrom distributed.cli.dask_{role} import main; main()"
+            line = [sys.executable, "-c", code, *common, *arguments]
             process = stack.enter_context(subprocess.Popen(line, cwd=tmp_path))
             stack.callback(process.kill)
             return process
 
-        def worker():
+        def worker(**options):
             alone = "--no-nanny", "--nthreads", "1", "--local-directory", str(tmp_path)
-            return start("worker", address, *alone)
+            return start("worker", address, *alone, **options)
 
         file = tmp_path / "scheduler.json"
         scheduler = start("scheduler", "--port", "0", "--scheduler-file", str(file))
@@ -57,7 +60,8 @@ def test_a_cluster_gives_the_local_numbers_without_the_files_and_with_a_worker_k
     home = tmp_path / "home"
     home.mkdir()
     (home / "mine.py").write_text(SELECTOR)
-    (home / "helper.py").write_text("def pick(view): return [view.rng.choice(view.visible)]")
+    (home / "helpers").mkdir()  # with no __init__.py
+    (home / "helpers/util.py").write_text("def pick(view): return [view.rng.choice(view.visible)]")
     fixes = [
         f"{name},{t},{x + 100 * t},5000" for name, x in (("a", 0), ("b", 4000)) for t in range(9)
     ]
@@ -82,6 +86,36 @@ def test_a_cluster_gives_the_local_numbers_without_the_files_and_with_a_worker_k
 
     with pytest.raises(radarnet.RadarnetError, match="lost the Dask scheduler"):
         radarnet.compare("ring", scans=2, scheduler=address, progress=lambda *_: scheduler.kill())
+
+
+def test_a_study_that_is_refused_or_hung_up_on_leaves_the_cluster_as_it_was(dask):
+    address, _, start_worker = dask
+
+    def plugins():
+        found = client.run_on_scheduler(
+            lambda dask_scheduler: [*dask_scheduler.plugins, *dask_scheduler.worker_plugins]
+        )
+        return [name for name in found if name.startswith("radarnet")]
+
+    with cluster.distributed.Client(address) as client:
+        bare = start_worker(before="import sys; sys.modules['radarnet'] = None")
+        client.wait_for_workers(1)
+        with pytest.raises(radarnet.RadarnetError, match="workers need radarnet"):
+            radarnet.compare("three-radars", scheduler=address)
+        wait_for(lambda: not plugins(), "the study to be withdrawn")
+        bare.kill()
+        wait_for(lambda: not client.nthreads(), "the worker to be missed")
+
+        worker = psutil.Process(start_worker().pid)
+        command = [COMMAND, "compare", "three-radars", "--runs=10000", f"--scheduler={address}"]
+        with subprocess.Popen(command) as study:
+            try:
+                [child] = wait_for(worker.children, "the study's process")
+                assert plugins()
+            finally:
+                study.send_signal(signal.SIGHUP)
+                study.kill()  # under nohup
+        wait_for(lambda: not plugins() and not child.is_running(), "the study to be withdrawn")
 
 
 def test_an_unreachable_scheduler_is_named(monkeypatch):
