@@ -1,16 +1,13 @@
 """Marks container faults on the monitor's timeline."""
 
-import json
 import logging
 import os
 import re
-from http.client import HTTPException
-from urllib.error import HTTPError
 from urllib.parse import unquote
-from urllib.request import ProxyHandler, Request, build_opener
 
-from radarnet.common.errors import NetworkError
+from radarnet.common.errors import NetworkError, RadarnetError
 from radarnet.common.transport.addresses import Address
+from radarnet.common.transport.http_client import Client
 from radarnet.common.transport.token import TOKEN_VARIABLE
 from radarnet.deploy.containers import Container, engine_errors
 
@@ -29,13 +26,13 @@ class Timeline:
 
     def mark(self, text: str, radar: str) -> None:
         try:
-            self._post(json.dumps({"text": text, "radar": radar}).encode())
-        except NetworkError as error:
+            self._client().text("POST", "events", {"text": text, "radar": radar})
+        except RadarnetError as error:
             if str(error) != self._complaint:
                 self._complaint = str(error)
                 log.warning("warning: not marked on the monitor's timeline: %s", error)
 
-    def _post(self, event: bytes) -> None:
+    def _client(self) -> Client:
         if self._monitor is None:
             raise NetworkError("the deployment has no monitor")
         # Looked up each time, as a restarted monitor has a new token.
@@ -44,17 +41,7 @@ class Timeline:
             if self._monitor.status != "running":
                 raise NetworkError(f"its container is {self._monitor.status}")
             url, token = self._url or _published_url(self._monitor), _token(self._monitor)
-        headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
-        try:
-            request = Request(f"{url.rstrip('/')}/api/v1/events", event, headers)
-            build_opener(ProxyHandler({})).open(request, timeout=TIMEOUT_S).close()
-        except HTTPError as error:
-            error.close()
-            hint = f"; set {TOKEN_VARIABLE}" if error.code in (401, 403) else ""
-            raise NetworkError(f"{url} answered {error.code} {error.reason}{hint}") from None
-        except (OSError, HTTPException, ValueError) as error:
-            cause = getattr(error, "reason", error)
-            raise NetworkError(f"no answer from {url} ({cause}); give --url") from None
+        return Client(url, token, TIMEOUT_S)
 
 
 def _published_url(monitor: Container) -> str:

@@ -11,7 +11,7 @@ from radarnet.cli.output import JsonFlag, print_json, print_table
 from radarnet.common.errors import InputError
 
 if TYPE_CHECKING:
-    from radarnet.monitor.api.client import Client
+    from radarnet.common.transport.http_client import Client
 
 fault_app = typer.Typer(help="Link faults on a running network.", no_args_is_help=True)
 
@@ -131,7 +131,7 @@ def save(
 
 
 def _client(url: str, token: str | None) -> "Client":
-    from radarnet.monitor.api.client import Client
+    from radarnet.common.transport.http_client import Client
 
     return Client(url, token)
 

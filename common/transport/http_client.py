@@ -15,7 +15,7 @@ MAX_ANSWER_BYTES = 64_000_000
 
 
 class Client:
-    def __init__(self, url: str, token: str | None) -> None:
+    def __init__(self, url: str, token: str | None, timeout_s: float = TIMEOUT_S) -> None:
         """`url` may be the dashboard's link. The token in that wins, as it is that monitor's."""
         try:
             parts = urlsplit(url if "://" in url else f"http://{url}")
@@ -25,6 +25,7 @@ class Client:
         if not valid:
             raise InputError(f"--url: expected http://HOST:PORT, got {url.partition('#')[0]!r}")
         self.url = f"{parts.scheme}://{parts.netloc}{parts.path.rstrip('/')}"
+        self._timeout_s = timeout_s
         self._token = parse_qs(parts.fragment).get("token", [token or ""])[0].strip()
         if not (self._token.isascii() and self._token.isprintable()):
             raise InputError("the token must be printable ASCII, as it travels in a header")
@@ -49,7 +50,7 @@ class Client:
             request.add_unredirected_header("Authorization", f"Bearer {self._token}")
         try:
             try:
-                with self._opener.open(request, timeout=TIMEOUT_S) as answer:
+                with self._opener.open(request, timeout=self._timeout_s) as answer:
                     return bytes(answer.read(MAX_ANSWER_BYTES)).decode(errors="replace")
             except urllib.error.HTTPError as error:
                 with error:
