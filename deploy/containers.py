@@ -1,6 +1,7 @@
 """One Compose deployment on the Docker engine, found by its labels, and faults on its radars."""
 
 import os
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import docker
+from docker.context.config import get_current_context_name
 from docker.errors import APIError, DockerException
 
 from radarnet.common.errors import InputError, NetworkError, suggest
@@ -39,11 +41,7 @@ class Deployment:
 @contextmanager
 def find_deployment(project: str | None) -> Iterator[Deployment]:
     """The project named; else the one started from this folder; else the engine's only one."""
-    try:
-        client = docker.from_env()
-    except DockerException as error:
-        raise NetworkError(_why_no_engine(error)) from None
-    with closing(client):
+    with closing(_connect_to_engine()) as client:
         with engine_errors("list the containers"):
             ours = client.containers.list(True, filters={"label": ROLE_LABEL}, ignore_removed=True)
         project = _choose(ours, project)
@@ -85,12 +83,35 @@ def _choose(containers: list[Container], project: str | None) -> str:
     return str(names[0])
 
 
-def _why_no_engine(error: DockerException) -> str:
-    if "Permission denied" in str(error):
-        return "this user may not use the Docker engine; is it in the `docker` group?"
-    host = os.environ.get("DOCKER_HOST")
-    at = f" at {host} (DOCKER_HOST)" if host else ""
-    return f"no Docker engine answers{at}; chaos needs one, with the deployment running on it"
+def _connect_to_engine() -> Any:
+    """The one that the `docker` command would use."""
+    if host := os.environ.get("DOCKER_HOST"):
+        source = "DOCKER_HOST"
+    else:
+        name = os.environ.get("DOCKER_CONTEXT") or get_current_context_name()
+        source = f"context {name!r}"
+        try:
+            context = docker.ContextAPI.get_context(name)
+        except Exception as error:  # the SDK raises a bare one
+            raise InputError(f"cannot read Docker's {source}: {error}") from None
+        if context is None:  # the SDK would fall back on the local engine, and fault that one's
+            raise InputError(f"Docker has no {source}; see `docker context ls`")
+        host = context.Host
+    over_ssh = str(host).startswith("ssh://")
+    if over_ssh and not shutil.which("ssh"):
+        raise NetworkError(f"the Docker engine at {host} ({source}) needs the `ssh` command")
+    try:
+        # The `ssh` command, unlike the SDK's own client, follows all of the user's settings.
+        return docker.from_env(use_ssh_client=over_ssh)
+    except DockerException as error:
+        if "Permission denied" in str(error):
+            raise NetworkError(
+                "this user may not use the Docker engine; is it in the `docker` group?"
+            ) from None
+        raise NetworkError(
+            f"no Docker engine answers at {host} ({source}); chaos needs one, with the deployment "
+            "running on it"
+        ) from None
 
 
 @contextmanager

@@ -21,6 +21,7 @@ from radarnet.common.scenario.model import Scenario
 from radarnet.common.transport.addresses import address_of, listen
 from radarnet.common.transport.keys import MONITOR, TRUTH, radar_name
 from radarnet.deploy.keys import generate_keys
+from radarnet.deploy.open_files import allow_open_files
 from radarnet.deploy.parent import WarmParent
 
 MAX_LOCAL_RADARS = 200  # each is a process
@@ -62,6 +63,7 @@ class LocalNetwork:
                 f"{len(scenario.radars):,} radars are more than the {MAX_LOCAL_RADARS} processes "
                 "allowed on one machine; run in-process, or deploy on several hosts"
             )
+        allow_open_files(len(scenario.radars))
         self._scenario = scenario
         self._scenario_data = as_data(scenario)
         self._lockstep = lockstep

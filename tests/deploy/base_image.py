@@ -45,8 +45,8 @@ def base_image():
 def _requirements():
     """At the versions installed here, since digests are compared with this machine's."""
     project = tomllib.loads(PROJECT.read_text())
-    names = [re.match(r"[\w.-]+", line)[0] for line in project["project"]["dependencies"]]
-    pinned = [f"{name}=={version(name)}" for name in names]
+    named = [re.match(r"([\w.-]+)(\[.*\])?", line) for line in project["project"]["dependencies"]]
+    pinned = [f"{name[0]}=={version(name[1])}" for name in named]
     return [*pinned, *project["build-system"]["requires"], "pip"]
 
 

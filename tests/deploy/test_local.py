@@ -1,6 +1,8 @@
 """What the launcher's services have in common with their parent and each other, and what not."""
 
 import os
+import resource
+import subprocess
 import sys
 import threading
 from contextlib import ExitStack
@@ -8,7 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support import TOKEN, live, radarnet, wait_for
+from support import COMMAND, TOKEN, live, radarnet, wait_for
 
 from radarnet.network import local_network
 from radarnet.runs import prepare
@@ -97,6 +99,23 @@ def test_a_network_outlives_the_thread_that_started_it():
         result = next(event["result"] for event in started[1] if "result" in event)
     assert result["interruptions"] == 0
     assert set(psutil.Process().children(recursive=True)) <= set(before)
+
+
+def with_open_files(soft, hard, *arguments):
+    return subprocess.run(
+        [COMMAND, *arguments],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (soft, hard)),
+    )
+
+
+def test_a_low_limit_on_open_files_is_raised_or_else_named_with_one_that_will_do():
+    refused = with_open_files(16, 16, "up", "five-radars", "--port=0")
+    assert refused.returncode == 2 and "ulimit -n" in refused.stderr
+    needed = int(refused.stderr.partition(" need ")[2].split()[0])
+    done = with_open_files(16, needed, "run", "five-radars", "--network", "--secure", "--scans=9")
+    assert done.returncode == 0 and "warning" not in done.stderr, done.stderr
 
 
 def test_where_a_fork_cannot_be_renamed_it_starts_afresh(tmp_path):
