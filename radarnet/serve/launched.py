@@ -1,5 +1,7 @@
 """A service's end of the pipes to the launcher that started it (deploy/local.py)."""
 
+import gc
+import io
 import json
 import os
 import signal
@@ -10,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from radarnet.common.errors import RadarnetError
+from radarnet.common.scenario.files import named_files
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.transport.keys import Keys
 
@@ -39,6 +42,16 @@ class Launcher:
 
     def fail(self, error: RadarnetError) -> None:
         self.tell({"error": str(error), "kind": type(error).__name__})
+
+    def end_radar(self) -> None:
+        """Python's own exit takes a fork a tenth of a second, as it copies every shared page.
+        Only a user's selector needs it, for what it does at exit."""
+        if named_files(self.scenario).keys() <= {("recorded", "file")}:
+            os._exit(0)
+        for held in gc.get_objects():  # that exit may close a file before it flushes its buffer
+            if type(held) in (io.TextIOWrapper, io.BufferedWriter):
+                with suppress(OSError, ValueError):
+                    held.flush()
 
 
 def _end_with_launcher() -> None:

@@ -47,6 +47,10 @@ def main(argv: Sequence[str]) -> int:
         else:
             log.error("error: %s", error)
         return error.exit_code
+    except SystemExit as end:
+        if launcher and args.role == "radar" and end.code == 0:
+            launcher.end_radar()
+        raise
     return 0
 
 

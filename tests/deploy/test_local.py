@@ -18,12 +18,13 @@ from radarnet.runs import prepare
 AWKWARD = "my 雷达 =1"
 
 DRAWS = """
-import os, random
+import random
 import numpy as np
 
 class Draws:
     def choose(self, view):
-        os.write(2, f"drew {random.random()}\\ndrew {np.random.random()}\\n".encode())
+        self.log = open(f"{view.radar}.txt", "w")  # and never closed
+        print(random.random(), np.random.random(), file=self.log)
         return []
 """
 
@@ -76,11 +77,11 @@ def test_the_parent_has_no_thread_to_lose_in_a_fork(network):
     assert network.process("radarnet.serve.parent").num_threads() == 1
 
 
-def test_radars_share_no_random_state(tmp_path):
+def test_selectors_share_no_random_state_and_lose_no_file_at_the_end(tmp_path):
     (tmp_path / "draws.py").write_text(DRAWS)
     flags = ["--network", "--scans=1", f"--selector={tmp_path}/draws.py:Draws"]
-    lines = radarnet("run", "three-radars", *flags).stderr.splitlines()
-    assert len({line for line in lines if line.startswith("drew ")}) == 6
+    radarnet("run", "three-radars", *flags, cwd=tmp_path)
+    assert len({draw for log in tmp_path.glob("*.txt") for draw in log.read_text().split()}) == 6
 
 
 def test_a_network_outlives_the_thread_that_started_it():
