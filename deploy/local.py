@@ -78,7 +78,8 @@ class LocalNetwork:
         with self._cleanup:  # undone here only if starting fails
             for service in self._services:
                 self._cleanup.callback(self._hang_up, service)
-            self._parent = WarmParent([service.arguments for service in self._services])
+            commands = [service.arguments for service in self._services]
+            self._parent = WarmParent(commands, search=self._scenario.sensing is not None)
             self._cleanup.callback(self._parent.close)
             self._selector.register(self._parent, selectors.EVENT_READ)
             self._cleanup = self._cleanup.pop_all()

@@ -30,10 +30,11 @@ _SPARE_BYTES = 64  # in a command line, for what the parent adds to it
 
 
 class WarmParent:
-    def __init__(self, commands: Sequence[Sequence[str]]) -> None:
+    def __init__(self, commands: Sequence[Sequence[str]], *, search: bool) -> None:
         """A fork can rewrite its command line but not lengthen it, so `commands` must fit."""
         longest = max(sum(len(os.fsencode(word)) + 1 for word in words) for words in commands)
         room = [" " * _SPARE_BYTES] * (longest // _SPARE_BYTES + 2)
+        arguments = [str(os.getpid()), "search" if search else "paper", *room]
         # The arrays are small, so BLAS threads would only cost memory and start-up time.
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
         environment.pop(TOKEN_VARIABLE, None)
@@ -42,7 +43,7 @@ class WarmParent:
         with theirs:
             self._process = subprocess.Popen(
                 # -P keeps the working directory, and any `radarnet.py` in it, off the path.
-                [sys.executable, "-P", "-m", "radarnet.serve.parent", str(os.getpid()), *room],
+                [sys.executable, "-P", "-m", "radarnet.serve.parent", *arguments],
                 stdin=theirs.fileno(),
                 stdout=2,
                 env=environment,

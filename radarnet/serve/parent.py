@@ -152,7 +152,7 @@ def _run_service(arguments: list[str]) -> int:
     return main(arguments)
 
 
-def main(launcher: int) -> int:
+def main(launcher: int, world: str) -> int:
     def end_if_orphaned(*_: object) -> None:
         if os.getppid() != launcher:
             os._exit(1)
@@ -163,7 +163,7 @@ def main(launcher: int) -> int:
     end_if_orphaned()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # the launcher may have had it ignored
     linux.show_command(sys.orig_argv[:4])
-    warm_up()
+    warm_up(search=world == "search")
     gc.collect()
     gc.freeze()  # a collection in a fork would write to every object, and so copy its page
     if arguments := Parent(launcher).serve():
@@ -172,4 +172,4 @@ def main(launcher: int) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1])))
+    sys.exit(main(int(sys.argv[1]), sys.argv[2]))

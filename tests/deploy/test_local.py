@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support import COMMAND, TOKEN, live, radarnet, wait_for
+from support import COMMAND, ROOT, TOKEN, live, radarnet, wait_for
 
 from radarnet.network import local_network
 from radarnet.runs import prepare
@@ -75,6 +75,18 @@ def test_a_restarted_radar_holds_no_pipe_or_socket_of_another_service(network):
 
 def test_the_parent_has_no_thread_to_lose_in_a_fork(network):
     assert network.process("radarnet.serve.parent").num_threads() == 1
+
+
+def test_warming_up_leaves_no_part_of_the_kernel_for_a_service_to_compile():
+    code = "import sys, radarnet.serve.warm as w; w.warm_up(search=True); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    kernel = {
+        ".".join(["radarnet", *file.relative_to(ROOT).with_suffix("").parts])
+        for part in ("common", "node", "truth_server", "monitor")
+        for file in (ROOT / part).rglob("*.py")
+        if b"\n@kernel.entry" in file.read_bytes()
+    }
+    assert kernel and kernel <= set(loaded)
 
 
 def test_selectors_share_no_random_state_and_lose_no_file_at_the_end(tmp_path):
