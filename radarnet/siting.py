@@ -20,6 +20,7 @@ _CANDIDATES = 200
 _SLOTS = 10  # parts of a run, in each of which a target is counted once
 _MOVING = 0.5  # m/s
 _FILTER_MEMORY = 10  # scans
+_LONGEST_WAIT = 20  # scans with no target, before the busy part of a run
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ def choose_site(spec: Recorded, fixes: Fixes) -> Site:
     near = after[np.linalg.norm(points[after] - points[busiest], axis=1) <= reach]
     earliest, latest = fixes.time[near - 1].min(), fixes.time[near].max()
     start = max(min(fixes.time[busiest] - window / 2, latest - window), earliest)
+    start = _skip_empty_time(fixes, near, busiest, start, _LONGEST_WAIT * period)
     start = math.ceil(start) if longest_stay > 10 else start
     middle, reach = _area(fixes, busiest, reach)
     area = {"origin": middle, "radius": reach} if fixes.geodetic else {}
@@ -95,6 +97,16 @@ def _busiest(
         if (score := float(worth[during][near].sum())) > best[0]:
             best = (score, int(rows[n]), np.unique(slot[during][near], return_counts=True)[1].max())
     return best[1:]
+
+
+def _skip_empty_time(fixes: Fixes, near: Ints, busiest: int, start: float, wait: float) -> float:
+    """Moves a start on to a fix, if it has no target or a long lull comes after it."""
+    within = near[np.isin(near - 1, near) | ~fixes.continues[near - 1] | (near == busiest)]
+    steps = within[(fixes.time[within] > start) & (fixes.time[within - 1] <= fixes.time[busiest])]
+    steps = steps[np.argsort(fixes.time[steps - 1])]
+    begin, covered = fixes.time[steps - 1], np.maximum.accumulate(fixes.time[steps])
+    after_lulls = begin[1:][begin[1:] - covered[:-1] > wait]
+    return float(max([start, *begin[:1], *after_lulls]))
 
 
 def _area(fixes: Fixes, busiest: int, reach: float) -> tuple[tuple[float, float], float]:

@@ -11,6 +11,7 @@ from radarnet.cli import trajectories
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.files import read_scenario
 from radarnet.simulator import Simulator
+from radarnet.truth_server.recorded import RecordedTargets
 
 app = typer.Typer()
 app.command()(trajectories.tracks)
@@ -89,6 +90,17 @@ def test_the_busy_place_and_time_are_chosen():
     recorded = read_scenario(Path("study/a.yaml")).recorded
     assert (round(recorded.origin[0]), recorded.start.hour) == (50, 12)
     assert 0 < mean_nees("study/a.yaml") < 8
+
+
+@pytest.mark.parametrize("earlier", [0, 6800], ids=["hours before", "just before"])
+def test_a_scenario_does_not_open_with_a_long_wait(earlier):
+    times = [earlier + t for t in (0, 10, 20)] + [7200 + t for t in range(0, 100, 10)]
+    rows = [f"a,{1_700_000_000 + t},47,{8 + t % 100 / 400}\n" for t in times]
+    Path("a.csv").write_text("".join(["id,time,lat,lon\n", *rows]))
+    command("init", "a.csv")
+    scenario = read_scenario(Path("scenario.yaml"))
+    assert scenario.recorded.start.timestamp() - 1_700_000_000 in times
+    assert RecordedTargets(scenario.recorded, scenario.scan_period).at(1)[0] == ("a",)
 
 
 def test_reading_options_are_kept_in_the_scenario():
