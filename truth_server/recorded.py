@@ -59,6 +59,11 @@ class RecordedTargets:
         self._enters, self._leaves = self._first[opens], self._last[closes]
         self._shift = self._axis[opens] - self._enters
 
+        leaps = 1 + np.flatnonzero(~broken & (np.diff(self._pieces.path) != 0))
+        self._restarts: dict[int, set[str]] = {}
+        for scan, target in zip(self._first[leaps], self._pieces.target[leaps], strict=True):
+            self._restarts.setdefault(int(scan), set()).add(self._names[target])
+
     def at(self, scan: int) -> tuple[tuple[str, ...], Floats]:
         """The sorted ids of the targets that exist at `scan`, and their (n, 4) states."""
         present = (self._enters <= scan) & (scan <= self._leaves)
@@ -72,6 +77,10 @@ class RecordedTargets:
     def stays(self) -> tuple[list[int], list[int]]:
         """The first and the last scan of each unbroken stay of a target."""
         return self._enters.tolist(), self._leaves.tolist()
+
+    def restarted(self, scan: int) -> frozenset[str]:
+        """The ids whose path broke, at a jump or a gap, wholly between `scan` and the last."""
+        return frozenset(self._restarts.get(scan, ()))
 
     def _inside(self, state: Floats) -> Bools:
         return state[:, 0] ** 2 + state[:, 1] ** 2 <= (self._radius or np.inf) ** 2

@@ -74,7 +74,8 @@ class World:
         if self._recorded is None:
             return moment
         ids, states = self._replay(scan)
-        known = () if self._scan_in_file(scan) == 1 else self._recorded_before
+        in_file = self._scan_in_file(scan)
+        known = () if in_file == 1 else self._recorded_before - self._recorded.restarted(in_file)
         self._recorded_before = frozenset(ids)
         return Moment(
             scan,

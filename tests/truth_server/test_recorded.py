@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
+import radarnet
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded
 from radarnet.truth_server.recorded import RecordedTargets
@@ -63,6 +64,27 @@ def test_a_target_is_absent_during_a_long_gap(replay):
     assert targets.at(100)[1].shape == (0, 4)
     assert any("gap" in note for note in targets.notes)
     assert len(scans_with(replay(rows, max_gap="10 min"), "a")) == 511
+
+
+@pytest.mark.parametrize(
+    ("leap", "pause", "period", "scan"),
+    [(20_000, 0, 1, 21), (20_000, 0, 8, 3), (0, 4, 9, 3)],
+    ids=["a jump", "a jump between slow scans", "a gap between slow scans"],
+)
+def test_a_break_between_two_scans_restarts_the_target(replay, leap, pause, period, scan):
+    broken = [("a", t + pause * (t > 20), 100 * t, leap * (t > 20)) for t in range(41)]
+    targets = replay([*broken, *(("b", t, 0, 50 * t) for t in range(41))], period, max_gap=3)
+    assert {k: targets.restarted(k) for k in range(41) if targets.restarted(k)} == {scan: {"a"}}
+
+
+def test_a_run_tracks_a_target_afresh_after_its_jump(tmp_path):
+    rows = [f"a,{t},{100 * t},{5000 + 20_000 * (t > 20)}\n" for t in range(41)]
+    (tmp_path / "a.csv").write_text("".join(["id,t,x,y\n", *rows]))
+    (tmp_path / "a.yaml").write_text(
+        "{scan_period: 1, scans: 38, warmup: 5, recorded: {file: a.csv}, radars: "
+        "[{id: r, position: [-10 km, 0], beams: 1, sigma_range: 15, sigma_azimuth: 0.002}]}"
+    )
+    assert 5 < radarnet.run(tmp_path / "a.yaml").position_rmse < 70
 
 
 def test_targets_exist_only_within_the_radius(replay):

@@ -20,14 +20,13 @@ class Pieces:
     """p(s) = c0 + c1 s + c2 s² + c3 s³ for s = t - begin, by target and then by time."""
 
     target: Ints  # (m,)
+    path: Ints  # (m,) the same for pieces with no gap or jump between them
     begin: Floats  # (m,)
     end: Floats  # (m,)
     coefficients: Floats  # (m, 4, 2)
 
     def select(self, which: Bools) -> "Pieces":
-        return Pieces(
-            self.target[which], self.begin[which], self.end[which], self.coefficients[which]
-        )
+        return Pieces(**{name: values[which] for name, values in vars(self).items()})
 
 
 def states(coefficients: Floats, elapsed: Floats) -> Floats:
@@ -46,7 +45,8 @@ def fit(target: Ints, time: Floats, xy: Floats, continues: Bools) -> Pieces:
     first = np.flatnonzero(joined)
     v0, v1 = _end_velocities(h, chord, np.diff(first) == 1)
     cubics = [xy[first], v0, (3 * chord - 2 * v0 - v1) / h, (v0 + v1 - 2 * chord) / h**2]
-    return Pieces(target[first], time[first], time[first + 1], np.stack(cubics, axis=1))
+    path = np.cumsum(~joined)[first]
+    return Pieces(target[first], path, time[first], time[first + 1], np.stack(cubics, axis=1))
 
 
 def _end_velocities(h: Floats, chord: Floats, meets_next: Bools) -> tuple[Floats, Floats]:
