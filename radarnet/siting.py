@@ -10,8 +10,8 @@ from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.geo import centre, project
 from radarnet.common.scenario.recorded import EPOCH, Recorded
 from radarnet.truth_server.recorded import RecordedTargets
-from radarnet.truth_server.trajectories.cleaning import on_sphere
 from radarnet.truth_server.trajectories.fixes import Fixes
+from radarnet.truth_server.trajectories.sanity import on_sphere
 
 _SCANS = 500
 _CROSSING_TIME = 400  # s that a fast target takes from the edge of the area to its middle

@@ -81,6 +81,8 @@ class Recorded(Section):
     file: str
     """The trajectory file, relative to the scenario."""
     columns: Columns = Columns()
+    source: Column | None = None
+    """The sheet of a workbook, or the SAC/SIC of an ASTERIX sender, such as 20/129."""
     origin: tuple[Latitude, Longitude] | None = None
     """Centre of the map. Default: the middle of the radars' locations, else of the fixes."""
     radius: Distance | None = None
@@ -91,8 +93,10 @@ class Recorded(Section):
     """How to read 01/02/2024. Needed only if no date in the file settles it."""
     time_zone: str | None = None
     """The zone of times that name none, such as Europe/Oslo or +10:30. Default: UTC."""
-    time_unit: Literal["s", "ms", "us", "ns", "days"] | None = None
+    time_unit: Literal["s", "ms", "us", "ns", "min", "h", "days"] | None = None
     """The unit of times that are plain numbers; `days` are spreadsheet dates."""
+    time_format: str | None = None
+    """How times are written, in the codes of Python's strptime, such as %y%m%d%H%M%S."""
     decimal: Literal["point", "comma"] | None = None
     """How to read 1,234. Needed only if no number in the file settles it."""
     encoding: str | None = None
@@ -108,6 +112,22 @@ class Recorded(Section):
         if name is not None:
             parse_zone(name)
         return name
+
+    @field_validator("time_format")
+    @classmethod
+    def _usable_format(cls, codes: str | None) -> str | None:
+        try:
+            if codes is None or ("%" in codes and datetime.strptime(f"{EPOCH:{codes}}", codes)):
+                return codes
+        except (ValueError, re.error):
+            pass
+        raise ValueError(f"unknown time format {codes!r}; write one like %Y%m%d%H%M%S")
+
+    @model_validator(mode="after")
+    def _one_kind_of_time(self) -> Self:
+        if self.time_unit and self.time_format:
+            raise ValueError("give time_unit or time_format, but only one of these")
+        return self
 
     @field_validator("encoding")
     @classmethod

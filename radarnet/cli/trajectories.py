@@ -22,6 +22,7 @@ def _option(flag: str, metavar: str, text: str) -> Any:
 
 # Each parameter is named as its key under `recorded` or `recorded.columns` in a scenario.
 Text = str | None
+Source = Annotated[Text, _option("--source", "NAME", "A sheet, or an ASTERIX SAC/SIC.")]
 Id = Annotated[Text, _option("--id", "COLUMN", "What tells targets apart, or 'none'.")]
 Time = Annotated[Text, _option("--time", "COLUMN", "The time of a fix.")]
 Date = Annotated[Text, _option("--date", "COLUMN", "The date, if apart from the time.")]
@@ -32,19 +33,21 @@ X = Annotated[Text, _option("--x", "COLUMN", "Metres east.")]
 Y = Annotated[Text, _option("--y", "COLUMN", "Metres north.")]
 DateOrder = Annotated[Text, _option("--date-order", "dmy|mdy|ymd", "How to read 01/02/2024.")]
 TimeZone = Annotated[Text, _option("--time-zone", "ZONE", "Of times that name none; else UTC.")]
-TimeUnit = Annotated[Text, _option("--time-unit", "s|ms|us|ns|days", "Of times that are numbers.")]
+TimeUnit = Annotated[Text, _option("--time-unit", "UNIT", "ns, us, ms, s, min, h or days.")]
+TimeFormat = Annotated[Text, _option("--time-format", "CODES", "Such as %y%m%d%H%M%S.")]
 Decimal = Annotated[Text, _option("--decimal", "point|comma", "How to read 1,234.")]
 Encoding = Annotated[Text, _option("--encoding", "NAME", "The code page, such as cp1251.")]
 MaxGap = Annotated[Text, _option("--max-gap", "SECONDS", "A longer silence ends a track.")]
 MaxSpeed = Annotated[Text, _option("--max-speed", "M/S", "A faster step is a jump.")]
 
-_FILE_HELP = "An ADS-B, AIS or GPS export: CSV or a BaseStation log, packed or not."
+_FILE_HELP = "A table, or JSON, GPX, KML, Parquet, AIVDM or ASTERIX, packed or not."
 
 
 def tracks(
     context: typer.Context,
     file: Annotated[Path, typer.Argument(metavar="FILE", help=_FILE_HELP)],
     as_json: JsonFlag = False,
+    source: Source = None,
     id: Id = None,
     time: Time = None,
     date: Date = None,
@@ -56,6 +59,7 @@ def tracks(
     date_order: DateOrder = None,
     time_zone: TimeZone = None,
     time_unit: TimeUnit = None,
+    time_format: TimeFormat = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     max_gap: MaxGap = None,
@@ -98,6 +102,7 @@ def init(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace it if it exists.")
     ] = False,
+    source: Source = None,
     id: Id = None,
     time: Time = None,
     date: Date = None,
@@ -109,6 +114,7 @@ def init(
     date_order: DateOrder = None,
     time_zone: TimeZone = None,
     time_unit: TimeUnit = None,
+    time_format: TimeFormat = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     max_gap: MaxGap = None,

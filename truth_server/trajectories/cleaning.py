@@ -7,9 +7,10 @@ from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded, setting
 from radarnet.truth_server.trajectories.layout import Layout
-from radarnet.truth_server.trajectories.reports import Ledger, Reports
+from radarnet.truth_server.trajectories.ledger import Ledger
+from radarnet.truth_server.trajectories.reports import Reports
+from radarnet.truth_server.trajectories.sanity import check_pace, count_clashes, on_sphere
 
-_EARTH_RADIUS = 6_371_000.0
 _MIN_GAP, _MIN_AIS_GAP = 120.0, 600.0  # s; a moored ship reports only every three minutes
 _FLYING = 40.0  # m/s; nothing this fast stops dead between two reports
 _POSITION_SLACK = 100.0  # m
@@ -41,7 +42,7 @@ def clean(
 
     def drop(reason: str, bad: Bools) -> Ints:
         if bad.any():
-            ledger.drop(reason, bad.sum(), f"line {reports.line[rows[bad]].min()}")
+            ledger.drop(reason, bad.sum(), ledger.at(reports.line[rows[bad]].min()))
         return rows[~bad]
 
     steps = _Steps(reports, points, rows)
@@ -49,7 +50,8 @@ def clean(
     steps = _Steps(reports, points, rows)
     clash = steps.same_target & (steps.seconds == 0)
     distinct = len(rows)
-    far_apart = int((clash & (steps.metres > 5 * _POSITION_SLACK)).sum())
+    lacks_id = layout.id is None and not spec.columns.id
+    far_apart = count_clashes(reports.target[rows], reports.time[rows], points[rows], lacks_id)
     first, size = _runs(clash)
     rows = drop("same_time", ~np.isin(np.arange(len(rows)), first + size // 2))
 
@@ -58,6 +60,8 @@ def clean(
     rows = drop("stale", _stale(steps))
 
     fastest = _FASTEST["ais" if layout.is_ais else "earth" if layout.geodetic else "plane"]
+    limit = np.inf if spec.max_speed else 1.5 * fastest + _FLYING
+    check_pace(reports.target[rows], reports.time[rows], points[rows], limit, reports.guessed_unit)
     for attempt in range(4):  # dropping one stray fix can lay bare the next
         steps = _Steps(reports, points, rows)
         joined = steps.same_target & (steps.seconds <= max_gap)
@@ -66,31 +70,26 @@ def clean(
             break
         rows = drop("jump", strays)
 
-    if far_apart + ledger.dropped["jump"] + jumps.sum() > max(0.25 * distinct, 5):
+    if far_apart + ledger.dropped["jump"] + jumps.sum() > max(
+        0.25 * distinct, 3 if lacks_id else 5
+    ):
         raise InputError(
             "many rows put one target in two places at once, or move it impossibly fast; name the "
-            f"column that tells targets apart with {setting('id')}, or set {setting('max_speed')}"
+            f"column that tells targets apart with {setting('id')}, or check {setting('time')} "
+            f"and {setting('max_speed')}"
         )
     if gaps := int((steps.same_target & ~joined).sum()):
         ledger.notes.append(f"Ended a track at {_count(gaps, 'gap')} of more than {max_gap:g} s.")
     if jumps.any():
         ledger.notes.append(
             f"Ended a track at {_count(int(jumps.sum()), 'impossible jump')} that the target did "
-            f"not come back from (such as line {reports.line[rows[1:][jumps]].min()})."
+            f"not come back from (such as {ledger.at(reports.line[rows[1:][jumps]].min())})."
         )
     return rows, np.r_[False, joined & ~jumps], max_gap
 
 
 def _count(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def on_sphere(place: Floats) -> Floats:
-    """(n, 3) metres from the centre of the Earth: distances without a map, anywhere."""
-    lat, lon = np.radians(place).T
-    ring = np.cos(lat)
-    directions: Floats = np.column_stack([ring * np.cos(lon), ring * np.sin(lon), np.sin(lat)])
-    return directions * _EARTH_RADIUS
 
 
 def _runs(linked: Bools) -> tuple[Ints, Ints]:

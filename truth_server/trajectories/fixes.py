@@ -13,7 +13,8 @@ from radarnet.common.scenario.recorded import Recorded, setting
 from radarnet.truth_server.trajectories.cleaning import clean
 from radarnet.truth_server.trajectories.identity import ONLY_ID
 from radarnet.truth_server.trajectories.layout import Layout
-from radarnet.truth_server.trajectories.reports import REASONS, Ledger, read_reports
+from radarnet.truth_server.trajectories.ledger import REASONS, Ledger
+from radarnet.truth_server.trajectories.reports import read_reports
 from radarnet.truth_server.trajectories.source import Progress, Source
 from radarnet.truth_server.trajectories.table import read_table
 from radarnet.truth_server.trajectories.times import SMALLEST_EPOCH, format_time
@@ -83,8 +84,7 @@ def _read(path: Path, spec: Recorded, progress: Progress | None) -> Fixes:
     present, target = np.unique(reports.target[rows], return_inverse=True)
     ids = tuple(reports.ids[n] for n in present)
     time, place = reports.time[rows], reports.place[rows]
-    in_metres = not layout.geodetic and layout.unit("x") not in ("", "deg", "degrees", "dd")
-    if not (layout.geodetic or spec.columns.x or spec.columns.y or in_metres):
+    if not (layout.geodetic or spec.columns.x or spec.columns.y or layout.units[0]):
         _refuse_degrees_as_metres(time, place, continues, layout)
 
     reasons = [reason for reason in REASONS if ledger.dropped[reason]]

@@ -5,31 +5,62 @@ import unicodedata
 
 import numpy as np
 
-from radarnet.common.arrays import Floats, Ints
+from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import setting
 from radarnet.common.scenario.values import MAX_ID_LENGTH
 from radarnet.truth_server.trajectories.columns import ambiguous, given_column
-from radarnet.truth_server.trajectories.names import lookup, parse_name, ranked
+from radarnet.truth_server.trajectories.names import lookup, name_key, ranked
+from radarnet.truth_server.trajectories.sanity import apart, on_sphere, zigzags
 from radarnet.truth_server.trajectories.table import SAMPLE_ROWS, Table
 
 ONLY_ID = "0"
 """The id of the one target in a file with no id column."""
 
 
-def find_id(table: Table, wanted: str | None, times: Floats, places: Floats) -> int | None:
+def find_id(
+    table: Table, wanted: str | None, times: Floats, places: Floats, geodetic: bool
+) -> int | None:
     """`times` (n,) and `places` (n, 2) are those of the sample's rows, good enough to sort by."""
     if wanted:
         if wanted.lower() == "none" and lookup(wanted, table.header) is None:
             return None
         return given_column(table, "id", wanted)
+    unrepeated = []
     for rank, tier in enumerate(ranked("id", table.header)):
         columns = [column for column in tier if any(table.values(column))]
         if rank > 0:
-            columns = [column for column in columns if not _numbers_rows(table, column, times)]
+            unrepeated += [column for column in columns if _numbers_rows(table, column, times)]
+            columns = [column for column in columns if column not in unrepeated]
         if columns:
             return _the_only(table, columns)
-    return _find_by_motion(table, times, places)
+    usable = np.isfinite(times) & np.isfinite(places).all(axis=1)
+    if (moving := _find_by_motion(table, usable, times[usable], places[usable])) is not None:
+        return moving
+    # An id that never comes again is still a target's, if the rows cannot be one target's path.
+    path = places[usable][np.argsort(times[usable], kind="stable")]
+    scattered = _is_scattered(on_sphere(path) if geodetic else path)
+    return next((n for n in unrepeated if scattered or _names_targets(table, n)), None)
+
+
+def _is_scattered(points: Floats) -> bool:
+    """Along a path, two steps lead about twice as far as one."""
+    if len(points) < 3 or zigzags(points):
+        return False
+    steps = apart(points)
+    straightness = apart(points, 2).sum() / max((steps[1:] + steps[:-1]).sum(), 1e-9)
+    return bool(np.median(steps) > 500 and straightness < 0.7) or np.median(steps) > 1e6
+
+
+def _names_targets(table: Table, column: int) -> bool:
+    """Unlike the `id`, `name` and `OBJECTID` that programs count their rows with."""
+    counts = [re.sub(r"\D", "", value)[-18:] for value in table.values(column)]
+    stems = {re.sub(r"\d", "", value) for value in table.values(column)}
+    is_counter = len(stems) == 1 and all(counts) and (np.diff(list(map(int, counts))) > 0).all()
+    key = name_key(table.header[column])
+    return key not in ("id", "ident", "identifier", "name") and not (
+        is_counter and key == "objectid"
+    )
 
 
 def _groups(table: Table, column: int) -> Ints:
@@ -55,10 +86,8 @@ def _numbers_rows(table: Table, column: int, times: Floats) -> bool:
     return not is_snapshot
 
 
-def _find_by_motion(table: Table, times: Floats, places: Floats) -> int | None:
+def _find_by_motion(table: Table, usable: Bools, times: Floats, places: Floats) -> int | None:
     """Rows of several targets zigzag when read as one; their id column straightens them out."""
-    usable = np.isfinite(times) & np.isfinite(places).all(axis=1)
-    times, places = times[usable], places[usable]
 
     def usual_step(groups: Ints) -> float:
         order = np.lexsort((times, groups))
@@ -79,7 +108,7 @@ def _find_by_motion(table: Table, times: Floats, places: Floats) -> int | None:
 
 
 def is_mmsi(heading: str) -> bool:
-    return parse_name(heading).key in ("mmsi", "mmsinumber", "ssvid")
+    return name_key(heading) in ("mmsi", "mmsinumber", "ssvid")
 
 
 def tidy_id(text: str, mmsi: bool) -> str:

@@ -1,8 +1,7 @@
 """A table's rows as arrays, less the rows that hold no usable report; those are counted."""
 
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -10,47 +9,16 @@ import numpy as np
 from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import setting
+from radarnet.truth_server.trajectories.angles import LARGEST
 from radarnet.truth_server.trajectories.identity import ONLY_ID, tidy_id
 from radarnet.truth_server.trajectories.layout import Layout
-from radarnet.truth_server.trajectories.names import parse_name
+from radarnet.truth_server.trajectories.ledger import Ledger
+from radarnet.truth_server.trajectories.names import name_key
 from radarnet.truth_server.trajectories.numbers import is_blank
 from radarnet.truth_server.trajectories.table import Row, Table
 
-REASONS = {
-    "malformed": "with too many or too few fields",
-    "missing_position": "with no position",
-    "unreadable_position": "whose position is not a number",
-    "not_available": "whose position means 'not available' (91, 181 or 0, 0)",
-    "out_of_range": "whose position is out of range",
-    "not_a_vessel": "from base stations and aids to navigation",
-    "missing_id": "with no id",
-    "unreadable_time": "with no readable time",
-    "duplicate": "repeating an id, time and position",
-    "same_time": "giving a second position for the same id and time",
-    "stale": "repeating a stale position of a moving target",
-    "jump": "making an impossible jump",
-}
 _CHUNK_FIELDS = 20_000
 _FIXED_STATIONS = ("base station", "aton")
-
-
-@dataclass
-class Ledger:
-    """What was dropped or assumed."""
-
-    dropped: Counter[str] = field(default_factory=Counter)
-    examples: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    def drop(self, reason: str, count: int, example: str = "") -> None:
-        if count:
-            self.dropped[reason] += int(count)
-            self.examples.setdefault(reason, example)
-
-    def describe(self, reason: str) -> str:
-        count, example = self.dropped[reason], self.examples[reason]
-        first = f" (such as {example})" if example else ""
-        return f"{count:,} row{'s' * (count != 1)} {REASONS[reason]}{first}"
 
 
 @dataclass(frozen=True)
@@ -61,10 +29,11 @@ class Reports:
     time: Floats  # (n,)
     place: Floats  # (n, 2)
     line: Ints  # (n,)
+    guessed_unit: bool
 
 
 def read_reports(table: Table, layout: Layout, ledger: Ledger) -> Reports:
-    times = layout.time_reader()
+    times = layout.time_reader(ledger)
     codes: dict[str, int] = {}
     targets, places, lines = [], [], []
     usable = _well_formed(table, layout, ledger)
@@ -73,28 +42,31 @@ def read_reports(table: Table, layout: Layout, ledger: Ledger) -> Reports:
         keep = _has_position(chunk, place, table, layout, ledger)
         numbers = [line for (line, _), kept in zip(chunk, keep, strict=True) if kept]
         rows = [row for (_, row), kept in zip(chunk, keep, strict=True) if kept]
-        times.add(layout.time_texts(rows), numbers)
+        times.add(layout.time_texts(rows), numbers, layout.zones(rows))
         labels = [ONLY_ID] * len(rows) if layout.id is None else [row[layout.id] for row in rows]
         targets.append(np.array([codes.setdefault(text, len(codes)) for text in labels], np.intp))
         places.append(place[keep])
         lines.append(np.array(numbers, np.intp))
     if not codes:
-        raise _nothing_usable(ledger)
+        raise nothing_usable(ledger)
 
-    time, place, line = times.finish(ledger.notes), np.concatenate(places), np.concatenate(lines)
     ids, index = _sorted_ids(list(codes), layout)
     target = index[np.concatenate(targets)]
+    time, line = times.finish(target), np.concatenate(lines)
+    place = layout.unpack(np.concatenate(places), ledger.notes)
+    ledger.notes += layout.zone_notes(table.sample)
     keep = np.ones(len(time), bool)
-    beyond = _wrap_longitudes(place[:, 1]) if layout.geodetic else ~keep
+    beyond = _off_the_globe(place) if layout.geodetic else ~keep
     faults = {"out_of_range": beyond, "missing_id": target < 0, "unreadable_time": np.isnan(time)}
     for reason, bad in faults.items():
         if (bad := bad & keep).any():
-            ledger.drop(reason, bad.sum(), f"line {line[bad][0]}")
+            shown = ": {:g}, {:g}".format(*place[bad][0]) * (reason == "out_of_range")
+            ledger.drop(reason, bad.sum(), ledger.at(line[bad][0]) + shown)
             keep &= ~bad
-    misread = ("malformed", "unreadable_position", "out_of_range", "unreadable_time")
+    misread = ("malformed", "damaged", "unreadable_position", "out_of_range", "unreadable_time")
     if not keep.any() or sum(ledger.dropped[reason] for reason in misread) > max(keep.sum(), 3):
-        raise _nothing_usable(ledger)
-    return Reports(ids, target[keep], time[keep], place[keep], line[keep])
+        raise nothing_usable(ledger)
+    return Reports(ids, target[keep], time[keep], place[keep], line[keep], times.unit_is_guessed)
 
 
 def _well_formed(table: Table, layout: Layout, ledger: Ledger) -> Iterator[Row]:
@@ -110,7 +82,7 @@ def _well_formed(table: Table, layout: Layout, ledger: Ledger) -> Iterator[Row]:
             # A separator inside a value has shifted the columns after it.
             len(row) > width and not table.is_sbs and "".join(row[width:]).strip()
         ):
-            ledger.drop("malformed", 1, f"line {line}, with {len(row)} and not {width}")
+            ledger.drop("malformed", 1, f"{ledger.at(line)}, with {len(row)} and not {width}")
         elif kind is not None and row[kind].strip().lower() in _FIXED_STATIONS:
             ledger.drop("not_a_vessel", 1)
         else:
@@ -126,7 +98,7 @@ def _has_position(
     chunk: list[Row], place: Floats, table: Table, layout: Layout, ledger: Ledger
 ) -> Bools:
     size = np.abs(place)
-    keep: Bools = np.asarray((size <= ((90, 360) if layout.geodetic else 1e8)).all(axis=1))
+    keep: Bools = np.asarray((size <= (LARGEST if layout.geodetic else 1e8)).all(axis=1))
     unavailable = np.zeros(len(place), bool)
     if layout.geodetic:
         unavailable = (size == (91, 181)).any(axis=1) | (size == 0).all(axis=1)
@@ -140,19 +112,23 @@ def _has_position(
             continue
         names = [name.strip() for name in row]
         if names != table.header and set(layout.names.values()) <= set(names):
-            raise InputError(f"line {line} starts a table with other columns; split the file there")
+            raise InputError(
+                f"{ledger.at(line)} starts a table with other columns; split the file there"
+            )
         reason = "unreadable_position" if unread[n] else "out_of_range"
-        ledger.drop(reason, 1, f"line {line}: {', '.join(repr(text[:40]) for text in texts)}")
+        ledger.drop(reason, 1, f"{ledger.at(line)}: {', '.join(repr(text[:40]) for text in texts)}")
     return keep & ~unavailable
 
 
-def _wrap_longitudes(lon: Floats) -> Bools:
-    """Mends a file that counts from 0 to 360. In any other, returns what is beyond ±180."""
-    beyond: Bools = np.abs(lon) > 180
-    if lon.min() >= 0 and beyond.sum() > max(2, 0.01 * len(lon)):
+def _off_the_globe(place: Floats) -> Bools:
+    """First mends a file whose longitudes count from 0 to 360."""
+    off: Bools = ~np.asarray((np.abs(place) <= (90, 360)).all(axis=1))
+    lon = place[:, 1]
+    beyond = (np.abs(lon) > 180) & ~off
+    if lon[~off].min(initial=0) >= 0 and beyond.sum() > max(2, 0.01 * (~off).sum()):
         lon[beyond] -= 360
-        beyond[:] = False
-    return beyond
+        return off
+    return off | beyond
 
 
 def _sorted_ids(labels: list[str], layout: Layout) -> tuple[tuple[str, ...], Ints]:
@@ -160,12 +136,12 @@ def _sorted_ids(labels: list[str], layout: Layout) -> tuple[tuple[str, ...], Int
     tidy = [tidy_id(label, layout.is_ais) for label in labels]
     index = {name: n for n, name in enumerate(sorted(set(tidy) - {""}))}
     ids = tuple(index)
-    if len(ids) == 1 and parse_name(layout.names.get("id", "")).key in ("callsign", "name"):
+    if len(ids) == 1 and name_key(layout.names.get("id", "")) in ("callsign", "name"):
         index[""] = 0  # one flight before its callsign was entered, or a track named only once
     return ids, np.array([index.get(name, -1) for name in tidy], np.intp)
 
 
-def _nothing_usable(ledger: Ledger) -> InputError:
+def nothing_usable(ledger: Ledger) -> InputError:
     causes = [reason for reason, count in ledger.dropped.most_common(3) if count]
     advice = ""
     if causes[0] in ("unreadable_position", "out_of_range"):

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from radarnet.common.scenario.recorded import EPOCH
+from radarnet.truth_server.trajectories.zones import read_zone
 
 SPREADSHEET_1970 = 25_569
 
@@ -19,6 +20,10 @@ _CLOCK = re.compile(
 _CLOCK_WITHOUT_COLONS = re.compile(
     r"(^\d{8}|^(?=\d{6}(?:\.|$))|.*\d[t _])(\d\d)[.-]?(\d\d)[.-]?(\d\d(?:[.,]\d+)?(?:z|[-+].+)?)"
 )
+# 10:00:00Z.250, 10:00:00:250 and 10:00:00 CEST
+_ODD_ENDING = re.compile(
+    r"([^:]*:\d\d(?::\d\d)?)(?:[.,:](\d+))?( ?[ap]\.?m\.?(?![a-z]))? ?(.*?)(?:[.,](\d+)z?)?"
+)
 _YEAR_LAST = re.compile(r"([a-z ]+ \d\d?) (.+) (\d{4})")  # Mon Jul 12 14:00:00 2021
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 
@@ -28,7 +33,8 @@ class Stamp(NamedTuple):
     """The date as written, or empty. Only the whole file can tell the order of its parts."""
     seconds: float
     """Since midnight, less the UTC offset if there is one. NaN if only a date is written."""
-    zoned: bool
+    zone: str
+    """`UTC` if `seconds` are in it, else as `read_zone` gives it, or empty if none is named."""
 
 
 def parse_stamp(text: str) -> Stamp | None:
@@ -37,9 +43,17 @@ def parse_stamp(text: str) -> Stamp | None:
         text = f"{bare[1]} {bare[2]}:{bare[3]}:{bare[4]}"
     elif text[-5:-4] == " " and (ctime := _YEAR_LAST.fullmatch(text)):
         text = f"{ctime[1]} {ctime[3]} {ctime[2]}"
+    if (stamp := _take_apart(text)) or not (odd := _ODD_ENDING.fullmatch(text)):
+        return stamp
+    fraction, zone = odd[2] or odd[5], read_zone(odd[4])
+    stamp = _take_apart(odd[1] + (f".{fraction}" if fraction else "") + (odd[3] or ""))
+    return stamp._replace(zone=zone) if stamp and (zone or not odd[4]) else None
+
+
+def _take_apart(text: str) -> Stamp | None:
     clock = _CLOCK.search(text, max(text.find(":") - 2, 0))
     if clock is None:
-        return Stamp(text, math.nan, False) if day_readings(text) else None
+        return Stamp(text, math.nan, "") if day_readings(text) else None
     day = text[: clock.start()].rstrip(" t,_")
     hour, minute, second = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))
     if hour > 24 or minute > 59 or second >= 61 or (day and not day_readings(day)):
@@ -48,7 +62,7 @@ def parse_stamp(text: str) -> Stamp | None:
         hour = hour % 12 + 12 * (clock[4] == "p")
     if clock[6]:
         minute -= int(clock[6] + "1") * (60 * int(clock[7]) + int(clock[8] or 0))
-    return Stamp(day, 3600 * hour + 60 * minute + second, bool(clock[5] or clock[6]))
+    return Stamp(day, 3600 * hour + 60 * minute + second, "UTC" if clock[5] or clock[6] else "")
 
 
 @lru_cache(maxsize=4096)

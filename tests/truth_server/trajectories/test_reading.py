@@ -39,16 +39,6 @@ def zipped(data, names=("a.csv",)):
     return buffer.getvalue()
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(content, **settings):
-        path = tmp_path / f"{len(list(tmp_path.iterdir()))}.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_fixes(Recorded(file=str(path), **settings))
-
-    return load
-
-
 def assert_is_the_clean_file(fixes):
     assert fixes.ids == IDS
     assert fixes.time.tolist() == [fix[1].timestamp() for fix in FIXES]

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from radarnet.common.errors import InputError
+
+HARBOUR = np.random.default_rng(1).uniform((54, 10), (54.1, 10.1), (12, 2))
+ROUTE = [(54 + k / 100, 10) for k in range(12)]
+
+
+def once_each(heading, names, places):
+    rows = [f"{names[k]},{60 * k},{lat},{lon}\n" for k, (lat, lon) in enumerate(places)]
+    return "".join([f"{heading},time,lat,lon\n", *rows])
+
+
+@pytest.mark.parametrize(
+    ("heading", "names", "places"),
+    [
+        ("#object_id", "LKJIHGFEDCBA", HARBOUR),
+        ("id", range(12), HARBOUR),
+        ("name", "LKJIHGFEDCBA", HARBOUR),
+        ("callsign", "LKJIHGFEDCBA", ROUTE),
+    ],
+)
+def test_a_snapshot_has_one_target_a_row(load, heading, names, places):
+    assert len(load(once_each(heading, names, places)).ids) == 12
+
+
+@pytest.mark.parametrize("heading", ["id", "OBJECTID", "name"])
+def test_numbered_rows_along_one_path_are_one_target(load, heading):
+    assert load(once_each(heading, range(12), ROUTE)).ids == ("0",)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(30 * k, 54 + n / 5, 10 + k / 1000) for k in range(4) for n in range(2)],
+        [(0, 54, 10), (0, 55, 10)],
+        [(k, 54 + n / 1000, 10 + k / 1e5) for k in range(20) for n in range(2)],
+        [(600 * k + 200 * n, 54 + n / 50, 10 + k / 1000) for k in range(9) for n in range(3)],
+        [(k, 54 + n / 5, 10 + k / 1e5) for k in range(200) for n in range(1 + (50 < k < 60))],
+    ],
+    ids=["few rows", "one moment", "side by side", "by turns", "for a while"],
+)
+@pytest.mark.parametrize("counter", ["row", "id"])
+def test_several_targets_with_no_id_are_refused(load, rows, counter):
+    lines = [f"{n},{time},{lat},{lon}" for n, (time, lat, lon) in enumerate(rows)]
+    text = "\n".join([f"{counter},time,lat,lon", *lines])
+    if counter == "id" and len(rows) == 2:
+        assert load(text).ids == ("0", "1")
+    else:
+        with pytest.raises(InputError, match="tells targets apart with --id"):
+            load(text)
+
+
+def test_a_receiver_at_rest_is_one_target(load):
+    noise = np.random.default_rng(1).normal(0, 3e-4, (200, 2))
+    assert load(once_each("id", range(200), noise + 54)).ids == ("0",)

@@ -1,0 +1,42 @@
+"""What was dropped from a file, or assumed about it."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+REASONS = {
+    "malformed": "with too many or too few fields",
+    "damaged": "that could not be decoded",
+    "missing_position": "with no position",
+    "unreadable_position": "whose position is not a number",
+    "not_available": "whose position means 'not available' (91, 181 or 0, 0)",
+    "out_of_range": "whose position is out of range",
+    "not_a_vessel": "from base stations and aids to navigation",
+    "missing_id": "with no id",
+    "unreadable_time": "with no readable time",
+    "duplicate": "repeating an id, time and position",
+    "same_time": "giving a second position for the same id and time",
+    "stale": "repeating a stale position of a moving target",
+    "jump": "making an impossible jump",
+}
+
+
+@dataclass
+class Ledger:
+    dropped: Counter[str] = field(default_factory=Counter)
+    examples: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    row_name: str = "line"
+    """What the format calls the things that it numbers."""
+
+    def at(self, number: int) -> str:
+        return f"{self.row_name} {number}"
+
+    def drop(self, reason: str, count: int, example: str = "") -> None:
+        if count:
+            self.dropped[reason] += int(count)
+            self.examples.setdefault(reason, example)
+
+    def describe(self, reason: str) -> str:
+        count, example = self.dropped[reason], self.examples[reason]
+        first = f" (such as {example})" if example else ""
+        return f"{count:,} row{'s' * (count != 1)} {REASONS[reason]}{first}"

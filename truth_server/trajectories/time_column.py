@@ -1,0 +1,235 @@
+"""Which columns hold the time, its date and its zone, by their names and by what is in them."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from radarnet.common.arrays import Floats
+from radarnet.common.errors import InputError
+from radarnet.common.scenario.recorded import Recorded, setting
+from radarnet.truth_server.trajectories import digits
+from radarnet.truth_server.trajectories.columns import ambiguous, given_column, glance, not_found
+from radarnet.truth_server.trajectories.names import name_key, ranked
+from radarnet.truth_server.trajectories.numbers import is_blank, number
+from radarnet.truth_server.trajectories.stamps import day_readings, parse_stamp
+from radarnet.truth_server.trajectories.table import Table
+from radarnet.truth_server.trajectories.times import DAY, SMALLEST_EPOCH
+from radarnet.truth_server.trajectories.units import TIME, unit_in
+from radarnet.truth_server.trajectories.zones import read_zone, zone_in_column, zone_in_heading
+
+_ZONE_NAME = re.compile(
+    "(utc|gmt|tz|(time)?zone|local)(time)?(offs?e?t?|ofs?t?|diff)[a-z]{0,7}"
+    "|offset(from|to)?(utc|gmt)[a-z]{0,7}|(local)?(tz|timezone|zeitzone)(name|id)?"
+)
+_LOCAL_NAME = re.compile("loc[a]?l|lcl|lokal")
+
+
+class _Contents(NamedTuple):
+    kind: str
+    """`stamp`, `epoch`, `date`, `clock`, `digits` (104935) or `number`; empty if not times."""
+    spell: digits.Speller = str
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    time: int
+    is_numeric: bool
+    spell: digits.Speller
+    date: int | None
+    date_width: int
+    """Of dates that are all digits, whose first zero a spreadsheet may have stripped."""
+    half_day: int | None
+    """The column of AM and PM."""
+    zone: int | None
+    clock_test: digits.ClockTest
+
+
+def find_time(table: Table, spec: Recorded) -> TimeColumns:
+    given_date = spec.columns.date
+    date = given_column(table, "date", given_date) if given_date else None
+    zones = [n for n in range(len(table.header)) if _holds_zones(table, n)]
+    tiers = [[n for n in tier if n not in zones] for tier in ranked("time", table.header)]
+    kinds = {column: _contents(table, column, spec).kind for tier in tiers for column in tier}
+    time = _choose(table, spec, tiers, kinds, date)
+    kind, spell = _contents(table, time, spec)
+    if not kind:
+        raise _unreadable_times(table, time, next(iter(glance(table, time)), ""))
+
+    if kind in ("stamp", "epoch", "date"):
+        date = None
+    elif kind == "number" and date is not None:
+        raise InputError(
+            f"column {table.header[time]!r} does not hold times of day such as 10:49:35, "
+            f"so it cannot go with {setting('date')}"
+        )
+    elif kind != "number" and date is None:
+        # Of `utc date, utc time, local date, local time`, each time follows its own date.
+        dates = [n for n in kinds if kinds[n] == "date" and n != time]
+        date = min(dates, key=lambda column: (abs(column - time), column), default=None)
+    # Digits with no date stay numbers for now, so that the whole column decides what they are.
+    is_numeric = kind in ("epoch", "number") or (kind == "digits" and date is None)
+    halves = set(map(str.upper, glance(table, time + 1))) if time + 1 < len(table.header) else None
+    local = [n for n in kinds if _LOCAL_NAME.search(name_key(table.header[n]))]
+    is_local = not zone_in_heading(table.header[time]) and (time in local or not local)
+    return TimeColumns(
+        time=time,
+        is_numeric=is_numeric,
+        spell=str if is_numeric else spell,
+        date=date,
+        date_width=0 if date is None else _date_width(glance(table, date)),
+        half_day=time + 1 if halves and halves <= {"AM", "PM"} and not is_numeric else None,
+        zone=zones[0] if zones and is_local and kind != "epoch" else None,
+        clock_test=_clock_test(table, time, dated=False),
+    )
+
+
+def _choose(
+    table: Table, spec: Recorded, tiers: list[list[int]], kinds: dict[int, str], date: int | None
+) -> int:
+    def surest(*accepted: str) -> list[int]:
+        fitting = ([n for n in tier if kinds[n] in accepted and n != date] for tier in tiers)
+        return next(filter(None, fitting), [])
+
+    if spec.columns.time:
+        return given_column(table, "time", spec.columns.time)
+    whole = surest("stamp", "epoch") if date is None else []
+    clocks = surest("clock", "digits")
+    # A time of day beats a whole stamp only under a surer name, as `time` beats `upload_date`.
+    rank = {column: n for n, tier in enumerate(tiers) for column in tier}
+    if whole and clocks and surest("date") and rank[clocks[0]] < rank[whole[0]]:
+        whole = []
+    options = whole or clocks or surest("number") or surest("date")
+    if not options:
+        for column in kinds:
+            if values := glance(table, column):
+                raise _unreadable_times(table, column, values[0])
+        # Under a name that nobody knows, a date and time still looks like nothing else.
+        options = [n for n in range(len(table.header)) if _is_plainly_a_time(table, n, spec)]
+    if not options:
+        raise not_found(table, "time", f"give {setting('time')}")
+    if not all(_same_times(table, spec, options[0], other) for other in options[1:]):
+        raise ambiguous(table, "time", options)
+    return options[0]
+
+
+def _is_plainly_a_time(table: Table, column: int, spec: Recorded) -> bool:
+    values = glance(table, column)
+    may_be_ids = all(value.isdigit() and len(value) < 14 for value in values)
+    return not may_be_ids and _contents(table, column, spec).kind == "stamp"
+
+
+def _unreadable_times(table: Table, column: int, value: str) -> InputError:
+    return InputError(
+        f"column {table.header[column]!r} holds {value[:60]!r}, which is not a time such as "
+        f"2021-07-12 14:00:00Z or 1626098400; choose another column with {setting('time')}, "
+        f"or give {setting('time_format')}"
+    )
+
+
+def _holds_zones(table: Table, column: int) -> bool:
+    heading = table.header[column]
+    if _ZONE_NAME.fullmatch(key := name_key(heading)):
+        return any(zone_in_column(heading, value) for value in glance(table, column))
+    # These names may mean anything, so a bare number will not do.
+    values = glance(table, column) if key in ("zone", "offset", "timeoffset") else []
+    return bool(values) and all(
+        read_zone(value) and not re.fullmatch(r"[-+]?\d{1,3}|.", value) for value in values
+    )
+
+
+def _contents(table: Table, column: int, spec: Recorded) -> _Contents:
+    heading, values = table.header[column], glance(table, column)
+    named_date = bool(re.search("dat[eou](?!time)", name_key(heading)))
+    if spec.time_format:
+        spell = partial(digits.by_format, spec.time_format)
+        if kind := _usual_kind(list(map(spell, values)), False):
+            return _Contents(kind, spell)
+        return _Contents("date" if _usual_kind(values, named_date) == "date" else "")
+    kind = _usual_kind(values, named_date)
+    has_date = spec.columns.date or any(name_key(name).endswith("date") for name in table.header)
+    has_unit = bool(spec.time_unit or unit_in(heading, TIME))
+    if kind in ("epoch", "number") and has_unit and (spec.time_unit or not has_date):
+        return _Contents(kind)
+    if kind in ("epoch", "number", "") and values and (speller := digits.find_speller(values)):
+        return _Contents(_usual_kind(list(map(speller, values)), named_date=True), speller)
+    if kind in ("epoch", "number"):
+        dated = bool(has_date) and not (has_unit and kind == "epoch")
+        if width := _clock_test(table, column, dated)(_numbers(table, column)):
+            return _Contents("digits", partial(digits.spell_clock, width))
+    return _Contents(kind)
+
+
+def _usual_kind(values: list[str], named_date: bool) -> str:
+    kinds = [_kind_of_value(value, named_date) for value in values]
+    kind = max(sorted(set(kinds) - {""}), key=kinds.count, default="")
+    if kinds.count("") > len(kinds) / 2:
+        return ""
+    return "stamp" if kind == "date" and "stamp" in kinds else kind
+
+
+def _kind_of_value(text: str, named_date: bool) -> str:
+    stripped = text.isdigit() and len(text) in (5, 7)
+    if named_date and (day_readings(text.lower()) or (stripped and day_readings(f"0{text}"))):
+        return "date"
+    if math.isfinite(value := _any_number(text)):
+        return "epoch" if value > SMALLEST_EPOCH else "number"
+    if (stamp := parse_stamp(text)) is None:
+        return ""
+    return "clock" if not stamp.day else "date" if math.isnan(stamp.seconds) else "stamp"
+
+
+def _any_number(text: str) -> float:
+    return value if math.isfinite(value := number(text, "point")) else number(text, "comma")
+
+
+def _numbers(table: Table, column: int) -> Floats:
+    return np.array([_any_number(value) for value in table.values(column) if not is_blank(value)])
+
+
+def _clock_test(table: Table, column: int, dated: bool) -> digits.ClockTest:
+    """Weighs the column's name, its leading zeros, and whether there is a date beside it."""
+    heading, values = table.header[column].lower(), glance(table, column)
+    widths = {len(re.split("[.,]", value)[0]) for value in values}
+    # Seconds of the day end at 86,400, so six digits of UTC are no count.
+    is_utc = widths == {6} and re.fullmatch("(gps)?(time)?(utc|gmt)(time)?", name_key(heading))
+    if is_utc or re.search("hh_?mm|hms", heading):
+        is_short = widths != {6} and not re.search("mm_?ss|hms", heading)
+        return partial(digits.clock_width, expected=True, least=4 if is_short else 6)
+    if not dated:
+        return partial(digits.clock_width, expected=False, least=6 * (widths == {6}))
+    # Beside a date, five digits or more are a clock. Fewer may be seconds since the start.
+    comes_round = (np.diff(_numbers(table, column)) < -1200).any()
+    is_padded = widths == {4} and any(value[0] == "0" for value in values)
+    is_short = max(widths) <= 4 and bool(comes_round or is_padded)
+    expected = is_short or max(widths) > 4
+    return partial(digits.clock_width, expected=expected, least=4 if is_short else 6)
+
+
+def _date_width(values: list[str]) -> int:
+    """Five digits are a spreadsheet's day, unless the column shows them to be a short 010324."""
+    if not all(map(str.isdigit, values)) or all(len(v) == 5 and day_readings(v) for v in values):
+        return 0
+    return 8 if max(map(len, values)) > 6 else 6
+
+
+def _same_times(table: Table, spec: Recorded, first: int, second: int) -> bool:
+    """Whether two columns spell the same times, as Flightradar24's Timestamp and UTC do."""
+    a, b = (
+        [_time_of_day(spell(value)) for value in table.values(column)[:100]]
+        for column in (first, second)
+        for spell in [_contents(table, column, spec).spell]
+    )
+    return not (np.abs(np.subtract(a, b)) > 1).any()
+
+
+def _time_of_day(text: str) -> float:
+    value = _any_number(text)
+    if not math.isfinite(value):
+        return stamp.seconds % DAY if (stamp := parse_stamp(text)) else math.nan
+    while value > 1e10:
+        value /= 1000
+    return value % DAY
