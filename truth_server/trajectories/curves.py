@@ -45,7 +45,7 @@ def fit(target: Ints, time: Floats, xy: Floats, continues: Bools) -> Pieces:
     first = np.flatnonzero(joined)
     v0, v1 = _end_velocities(h, chord, np.diff(first) == 1)
     cubics = [xy[first], v0, (3 * chord - 2 * v0 - v1) / h, (v0 + v1 - 2 * chord) / h**2]
-    path = np.cumsum(~joined)[first]
+    path = np.cumsum(~joined, dtype=np.intp)[first]
     return Pieces(target[first], path, time[first], time[first + 1], np.stack(cubics, axis=1))
 
 

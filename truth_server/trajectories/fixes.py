@@ -1,6 +1,5 @@
 """A trajectory file, read and cleaned."""
 
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from stat import S_ISREG
@@ -11,12 +10,12 @@ from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded, setting
 from radarnet.truth_server.trajectories.cleaning import clean
+from radarnet.truth_server.trajectories.formats import read_any
 from radarnet.truth_server.trajectories.identity import ONLY_ID
 from radarnet.truth_server.trajectories.layout import Layout
 from radarnet.truth_server.trajectories.ledger import REASONS, Ledger
 from radarnet.truth_server.trajectories.reports import read_reports
-from radarnet.truth_server.trajectories.source import Progress, Source
-from radarnet.truth_server.trajectories.table import read_table
+from radarnet.truth_server.trajectories.source import Progress, open_source
 from radarnet.truth_server.trajectories.times import SMALLEST_EPOCH, format_time
 
 _CACHED_FILES = 2
@@ -75,9 +74,9 @@ def load_fixes(spec: Recorded, progress: Progress | None = None) -> Fixes:
 
 
 def _read(path: Path, spec: Recorded, progress: Progress | None) -> Fixes:
-    source, ledger = Source(path, spec.encoding, progress), Ledger()
-    with closing(source.lines()) as lines:
-        table = read_table(lines, spec.columns)
+    ledger = Ledger()
+    with open_source(path, spec.encoding, progress) as source:
+        table = read_any(source, spec, ledger)
         layout = Layout(table, spec)
         reports = read_reports(table, layout, ledger)
     rows, continues, max_gap = clean(reports, layout, spec, ledger)

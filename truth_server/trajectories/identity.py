@@ -49,7 +49,7 @@ def _is_scattered(points: Floats) -> bool:
         return False
     steps = apart(points)
     straightness = apart(points, 2).sum() / max((steps[1:] + steps[:-1]).sum(), 1e-9)
-    return bool(np.median(steps) > 500 and straightness < 0.7) or np.median(steps) > 1e6
+    return bool(np.median(steps) > (500 if straightness < 0.7 else 1e6))
 
 
 def _names_targets(table: Table, column: int) -> bool:

@@ -111,7 +111,9 @@ class Layout:
             pair = [read_angles(first, "NS"), read_angles(second, "EW")]
         else:
             pair = [np.clip(self._decimals.read(texts), -1e12, 1e12) for texts in (first, second)]
-        return np.column_stack(pair) * np.array(self._scale)
+        return np.column_stack(
+            [axis * scale for axis, scale in zip(pair, self._scale, strict=True)]
+        )
 
     def unpack(self, places: Floats, notes: list[str]) -> Floats:
         """Takes all the places at once, since no one value shows how angles are written."""

@@ -44,6 +44,8 @@ def _find_mark(texts: Sequence[str]) -> str | None:
         as_point, as_comma = number(text, "point"), number(text, "comma")
         if math.isnan(as_point) != math.isnan(as_comma):
             votes["comma" if math.isnan(as_point) else "point"] += 1
+            if votes.total() > 100:
+                break
         elif "," in text and not math.isnan(as_point):
             doubtful = doubtful or text
     if doubtful and not votes:

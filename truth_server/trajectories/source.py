@@ -1,14 +1,17 @@
-"""A file on disk, packed or not and in any encoding, as lines of text within stated limits."""
+"""A file on disk, packed or not and in any encoding, as bytes or text within stated limits."""
 
 import bz2
+import codecs
 import gzip
 import io
 import lzma
+import os
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Generator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import IO, cast
 
@@ -17,20 +20,17 @@ from radarnet.common.scenario.recorded import setting
 from radarnet.common.text import detect_encoding
 
 MAX_BYTES = 4_000_000_000  # on disk, and again unpacked
+MAX_WHOLE = 250_000_000  # of a document that its library must hold in memory at once
 MAX_LINES = 25_000_000
 MAX_LINE_LENGTH = 100_000
 
 Progress = Callable[[int, int], None]
 
 _BLOCK = 1 << 18
-_OTHER_FORMATS = {
-    b"PAR1": "a Parquet file",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"SQLite format": "an SQLite database",
-    b"\x28\xb5\x2f\xfd": "packed with Zstandard",
-    b"7z\xbc\xaf": "a 7-Zip archive",
-    b"%PDF": "a PDF document",
-}
+_TABLES = (".csv", ".tsv")
+_DATA = (".kml", ".gpx", "json", ".jsonl", ".parquet", ".xlsx", ".nm4", ".ast", ".pcap", ".pcapng")
+_WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
+_DECLARED = re.compile(rb"<\?xml[^>]*encoding=.([\w.-]+)")
 # Python holds a byte that is not UTF-8 as a lone surrogate; this maps each to Windows-1252.
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _AS_CP1252 = {
@@ -40,52 +40,57 @@ _AS_CP1252 = {
 
 
 class Source:
-    def __init__(self, path: Path, encoding: str | None, progress: Progress | None) -> None:
-        self._path = path
-        self._encoding = encoding
-        self._progress = progress
+    """Read it through once, by one of `read`, `whole`, `text` and `lines`."""
+
+    def __init__(
+        self, raw: IO[bytes], stream: IO[bytes], encoding: str | None, progress: Progress | None
+    ) -> None:
+        self._raw, self._stream = raw, stream
+        self._size = os.fstat(raw.fileno()).st_size
+        self.progress: Progress = progress or (lambda done, total: None)
         self.guessed_code_page = False
-
-    def lines(self) -> Generator[str, None, None]:
-        try:
-            with ExitStack() as stack:
-                raw = stack.enter_context(self._path.open("rb"))
-                text = stack.enter_context(self._decode(_unpack(raw, stack)))
-                yield from self._split(text, raw)
-        except UnicodeError as error:
-            raise InputError(
-                f"cannot be read as {getattr(error, 'encoding', self._encoding)}; "
-                f"name its encoding with {setting('encoding')}"
-            ) from None
-        except (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile) as e:
-            raise InputError(f"the archive is damaged or cut short ({e})") from None
-        except OSError as error:
-            raise InputError(f"cannot be read: {error.strerror or error}") from None
-
-    def _decode(self, stream: IO[bytes]) -> io.TextIOWrapper:
-        head = stream.read(4096)
+        self.head = stream.read(_BLOCK)
+        self._encoding = encoding or _find_encoding(self.head)
+        self._done = self._reported = 0
+        check_size(self._size, 0)
         stream.seek(0)
-        for mark, name in _OTHER_FORMATS.items():
-            if head.startswith(mark):
-                raise InputError(f"is {name}; save it as CSV")
-        if head[257:262] == b"ustar":
-            raise InputError("is a tar archive; unpack it and name the file inside")
-        encoding = self._encoding or detect_encoding(head)
-        if self._encoding is None and encoding in ("utf-8", "utf-8-sig", "cp1252"):
-            # Byte by byte, because the first letter that is not UTF-8 may come a million rows in.
-            return io.TextIOWrapper(stream, "utf-8", "surrogateescape")
-        return io.TextIOWrapper(stream, encoding)
 
-    def _split(self, text: io.TextIOWrapper, raw: IO[bytes]) -> Generator[str, None, None]:
-        size = self._path.stat().st_size
-        _check_size(size, 0)
-        rest, characters, count = "", 0, 0
-        while block := text.read(_BLOCK):
-            characters += len(block)
+    def opening(self) -> str:
+        """The first text, to tell the format by."""
+        return self.head.decode(self._encoding or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
+
+    def read(self, size: int) -> bytes:
+        data = self._stream.read(min(size, MAX_WHOLE))
+        self._done += len(data)
+        if self._done > self._reported + _BLOCK or len(data) < size:
+            self._reported = self._done
+            self._advance(self._done, 0, ended=len(data) < size)
+        return data
+
+    def whole(self) -> IO[bytes]:
+        """For a library that reads here and there. Only a packed file is copied to memory."""
+        return self._stream if self._stream is self._raw else _in_memory(self._stream)
+
+    def text(self) -> Iterator[str]:
+        """In blocks of any length."""
+        # Byte by byte, because the first letter that is not UTF-8 may come a million rows in.
+        errors = "strict" if self._encoding else "surrogateescape"
+        decoder = codecs.getincrementaldecoder(self._encoding or "utf-8")(errors)
+        newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
+        size, count = 0, 0
+        for data in chain(iter(lambda: self._stream.read(_BLOCK), b""), [b""]):
+            block = newlines.decode(data, final=not data)
+            size, count = size + len(block), count + block.count("\n")
             if not block.isascii():
                 block = block.replace("\ufeff", "")
                 if _STRAY_BYTE.search(block):
                     block, self.guessed_code_page = block.translate(_AS_CP1252), True
+            self._advance(size, count, ended=not data)
+            yield block
+
+    def lines(self) -> Iterator[str]:
+        rest, count = "", 0
+        for block in self.text():
             lines = (rest + block).split("\n")
             if max(map(len, lines)) > MAX_LINE_LENGTH:
                 number = count + 1 + [len(line) > MAX_LINE_LENGTH for line in lines].index(True)
@@ -95,19 +100,65 @@ class Source:
                 )
             rest = lines.pop()
             count += len(lines)
-            _check_size(characters, count)
-            if characters > 16 * _BLOCK:
-                # Refuse now what is plainly heading past a limit, not minutes from now.
-                whole = size / max(raw.tell(), 1) / 1.5
-                _check_size(characters * whole, count * whole)
-            if self._progress:
-                self._progress(min(raw.tell(), size), size)
             yield from (line.replace("\0", "") for line in lines) if "\0" in block else lines
         if rest := rest.strip("\0\x1a"):
             yield rest
 
+    def _advance(self, size: int, lines: int, ended: bool) -> None:
+        check_size(size, lines)
+        if size > 16 * _BLOCK:
+            # Refuse now what is plainly heading past a limit, not minutes from now.
+            whole = self._size / max(self._raw.tell(), 1) / 1.5
+            check_size(size * whole, lines * whole)
+        self.progress(self._size if ended else min(self._raw.tell(), self._size), self._size)
 
-def _check_size(size: float, lines: float) -> None:
+
+@contextmanager
+def open_source(
+    path: Path, encoding: str | None = None, progress: Progress | None = None
+) -> Iterator[Source]:
+    try:
+        with ExitStack() as stack:
+            raw = stack.enter_context(path.open("rb"))
+            # Twice, for an archive that was packed again.
+            yield Source(raw, _unpack(_unpack(raw, raw, stack), raw, stack), encoding, progress)
+    except UnicodeError as error:
+        raise InputError(
+            f"cannot be read as {getattr(error, 'encoding', encoding)}; "
+            f"name its encoding with {setting('encoding')}"
+        ) from None
+    except (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile) as e:
+        raise InputError(f"the archive is damaged or cut short ({e})") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from None
+
+
+def _find_encoding(head: bytes) -> str | None:
+    """None for UTF-8, in which stray bytes are taken for Windows-1252."""
+    found = detect_encoding(head[:4096])
+    if declared := _DECLARED.match(head):
+        with suppress(LookupError, ValueError):
+            # Programs declare UTF-16 and then save as UTF-8, but no code page by mistake.
+            if "a".encode(name := declared[1].decode()) == b"a":
+                found = codecs.lookup(name).name
+    return None if found in ("utf-8", "utf-8-sig", "cp1252", "ascii") else found
+
+
+def check_whole(size: int) -> None:
+    if size > MAX_WHOLE:
+        raise TooLargeError(
+            f"is read in one piece, for which the limit is {MAX_WHOLE / 1e6:g} MB unpacked; "
+            "cut it down, or save it as CSV"
+        )
+
+
+def _in_memory(stream: IO[bytes]) -> IO[bytes]:
+    data = stream.read(MAX_WHOLE + 1)
+    check_whole(len(data))
+    return io.BytesIO(data)
+
+
+def check_size(size: float, lines: float) -> None:
     advice = "cut it down to the hours or the area that you need"
     if size > MAX_BYTES:
         raise TooLargeError(
@@ -115,31 +166,35 @@ def _check_size(size: float, lines: float) -> None:
         )
     if lines > MAX_LINES:
         raise TooLargeError(
-            f"holds {lines:,.0f} lines or more, and the limit is {MAX_LINES:,}; {advice}"
+            f"holds {lines:,.0f} lines or records or more, and the limit is {MAX_LINES:,}; {advice}"
         )
 
 
-def _unpack(raw: IO[bytes], stack: ExitStack) -> IO[bytes]:
+def _unpack(stream: IO[bytes], raw: IO[bytes], stack: ExitStack) -> IO[bytes]:
     """Goes by the first bytes: browsers unpack downloads and leave their names as they were."""
-    mark = raw.read(10)
-    raw.seek(0)
+    mark = stream.read(10)
+    stream.seek(0)
     if mark.startswith(b"\x1f\x8b"):
-        return cast(IO[bytes], gzip.GzipFile(fileobj=raw))
+        return cast(IO[bytes], gzip.GzipFile(fileobj=stream))
     if mark.startswith(b"BZh") and mark.endswith(b"1AY&SY"):
-        return bz2.BZ2File(raw)
+        return bz2.BZ2File(stream)
     if mark.startswith(b"\xfd7zXZ"):
-        return lzma.LZMAFile(raw)
+        return lzma.LZMAFile(stream)
     if not mark.startswith(b"PK\x03\x04"):
-        return raw
-    archive = stack.enter_context(zipfile.ZipFile(raw))
+        return stream
+    stream = stream if stream is raw else _in_memory(stream)
+    archive = stack.enter_context(zipfile.ZipFile(stream))
     names = [name for name in archive.namelist() if not re.search("^__MACOSX|/$", name)]
-    if "[Content_Types].xml" in names or "content.xml" in names:
-        raise InputError("is a spreadsheet workbook; save it as CSV")
-    tables = [name for name in names if name.lower().endswith((".csv", ".tsv"))] or names
-    if len(tables) != 1:
-        raise InputError(f"is a zip archive of {len(tables)} files; unpack it and name one")
-    _check_size(archive.getinfo(tables[0]).file_size, 0)
+    if _WORKBOOK_PARTS & set(names):
+        check_whole(sum(part.file_size for part in archive.infolist()))
+        stream.seek(0)
+        return stream
+    kinds = ([name for name in names if name.lower().endswith(ends)] for ends in (_TABLES, _DATA))
+    files = next(filter(None, kinds), names)
+    if len(files) != 1:
+        raise InputError(f"is a zip archive of {len(files)} files; unpack it and name one")
+    check_size(archive.getinfo(files[0]).file_size, 0)
     try:
-        return archive.open(tables[0])
+        return stack.enter_context(archive.open(files[0]))
     except RuntimeError as error:  # a password, or a compression method that Python lacks
         raise InputError(f"cannot be unpacked: {error}") from None

@@ -9,8 +9,8 @@ from itertools import chain, islice
 
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Columns
+from radarnet.truth_server.trajectories import source
 from radarnet.truth_server.trajectories.names import lookup, ranked
-from radarnet.truth_server.trajectories.source import MAX_LINE_LENGTH
 
 SAMPLE_ROWS = 3_000
 _HEAD_LINES = 200
@@ -21,14 +21,9 @@ _SBS_HEADER = (
     "message,type,session,aircraft_key,hex_ident,flight_key,date,time,logged_day,logged_clock,"
     "callsign,altitude,speed,course,lat,lon,climb,squawk,alert,emergency,spi,on_ground"
 )
-_OTHER_FORMATS = {
-    r"<": "XML or HTML",
-    r"\{|\[\s*([\[{]|$)": "JSON",
-    r"[$!](G[A-Z]{4}|AIVD[MO]),|\*[0-9A-Fa-f]{14}": "raw receiver sentences",
-}
 
 Row = tuple[int, list[str]]
-"""A line number and the fields on that line."""
+"""The number of a line or a record, and its fields."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +33,7 @@ class Table:
     """The first rows, trimmed, and padded to the header's width."""
     rows: Iterator[Row]
     """Every row that is not empty, the sample's included."""
-    is_sbs: bool
+    is_sbs: bool = False
 
     def values(self, column: int) -> list[str]:
         return [row[column] for row in self.sample]
@@ -51,18 +46,30 @@ def read_table(lines: Iterator[str], wanted: Columns) -> Table:
     sbs = _find_sbs(head)
     separator, header, skip = sbs or _find_header(head, wanted)
     rows = _rows(chain(head[skip:], lines), skip, separator, len(header))
-    first = list(islice(rows, SAMPLE_ROWS))
+    first = list(islice(rows, 1))
     if first and not sbs and _holds_units(first[0][1]):
         units = chain(first.pop(0)[1], [""] * len(header))
         header = [
             f"{name} ({unit})" if (unit := text.strip(" ()[]-")) else name
             for name, text in zip(header, units, strict=False)
         ]
-    if not first:
-        raise InputError("has a header but no rows of data")
+    return make_table(header, chain(first, rows), "has a header but no rows of data", bool(sbs))
+
+
+def make_table(
+    header: list[str], rows: Iterator[Row], if_empty: str, is_sbs: bool = False
+) -> Table:
+    if not (first := list(islice(rows, SAMPLE_ROWS))):
+        raise InputError(if_empty)
     padding = [""] * len(header)
     sample = [[field.strip() for field in (row + padding)[: len(header)]] for _, row in first]
-    return Table(header, sample, chain(first, rows), bool(sbs))
+    return Table(header, sample, _within_limit(chain(first, rows)), is_sbs)
+
+
+def _within_limit(rows: Iterator[Row]) -> Iterator[Row]:
+    yield from islice(rows, source.MAX_LINES)
+    if next(rows, None):
+        source.check_size(0, source.MAX_LINES + 1)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -83,7 +90,11 @@ def _rows(lines: Iterable[str], skip: int, separator: str, width: int) -> Iterat
             is_whole_row = line.count(separator) + 1 >= width and (
                 held.count(separator) + 1 >= width or not line.count('"') % 2
             )
-            if is_whole_row or len(joined) > MAX_LINE_LENGTH or not _fits(joined, separator, width):
+            if (
+                is_whole_row
+                or len(joined) > source.MAX_LINE_LENGTH
+                or not _fits(joined, separator, width)
+            ):
                 yield held_number, held.replace('"', "").split(separator)
             else:
                 line, number = joined, held_number
@@ -121,13 +132,6 @@ def _find_sbs(head: list[str]) -> tuple[str, list[str], int] | None:
 
 def _find_header(head: list[str], wanted: Columns) -> tuple[str, list[str], int]:
     """The separator, the column names, and the number of lines before the data."""
-    first = next(line.strip() for line in head if line.strip())
-    for pattern, name in _OTHER_FORMATS.items():
-        if re.match(pattern, first):
-            raise InputError(f"holds {name}, not a table; convert it to CSV")
-    if len(re.findall("[\x01-\x08\x0e-\x19]", "".join(head)[:2000])) > 20:
-        raise InputError("is not a text file; expected CSV or a BaseStation log")
-
     # Titles and export details may name a column too, so the line that names the most wins.
     best: tuple[tuple[int, bool], str, list[str], int] | None = None
     for separator in _SEPARATORS:
@@ -156,6 +160,7 @@ def _find_header(head: list[str], wanted: Columns) -> tuple[str, list[str], int]
             if _is_data(fields):
                 return separator, [str(n + 1) for n in range(len(fields))], number
             return separator, [field.strip() for field in fields], number + 1
+    first = next(line.strip() for line in head if line.strip())
     raise InputError(f"is not a table of times and positions; it begins {first[:60]!r}")
 
 

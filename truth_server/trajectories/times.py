@@ -106,7 +106,7 @@ class NumberTimes(_Times):
             return self._without_date(clock_seconds(values, width), target)
         if typical > SMALLEST_EPOCH:
             values[values <= 0] = np.nan  # a receiver that has no time yet
-        if unit == "days" and (typical > SPREADSHEET_1970 or self._spec.time_unit):
+        if unit == "days" and typical > 1000:  # fewer have passed since the recording began
             if not stated:
                 self._ledger.notes.append(
                     f"Times were read as spreadsheet dates; if not, set {setting('time_unit')}."
