@@ -1,6 +1,7 @@
 """Load time and peak memory for a million-row trajectory file, and for a tenth of it.
 
-Run: python benchmarks/trajectories.py
+Run: python benchmarks/trajectories.py [FILE ...]
+Given files of any format, it loads those instead.
 """
 
 import argparse
@@ -55,17 +56,20 @@ def measure(path: Path) -> tuple[float, float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000)
-    most = parser.parse_args().rows
-    print(f"{'rows':>10} {'file MB':>8} {'CPU s':>7} {'peak MB':>8} {'µs a scan':>10}")
+    parser.add_argument("files", nargs="*", type=Path)
+    arguments = parser.parse_args()
+    print(f"{'file':<26} {'file MB':>8} {'CPU s':>7} {'peak MB':>8} {'µs a scan':>10}")
     with tempfile.TemporaryDirectory() as folder:
-        for rows in (most // 10, most):
-            path = Path(folder, f"{rows}.csv")
-            write_ais(path, rows)
+        files = arguments.files
+        for rows in () if files else (arguments.rows // 10, arguments.rows):
+            files.append(Path(folder, f"{rows}_rows.csv"))
+            write_ais(files[-1], rows)
+        for path in files:
             # A fresh process each, because peak memory never goes down.
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
                 seconds, peak, per_scan = pool.submit(measure, path).result()
             size = path.stat().st_size / 1e6
-            print(f"{rows:>10,} {size:>8.0f} {seconds:>7.1f} {peak:>8.0f} {per_scan:>10.0f}")
+            print(f"{path.name:<26} {size:>8.1f} {seconds:>7.1f} {peak:>8.0f} {per_scan:>10.0f}")
 
 
 if __name__ == "__main__":

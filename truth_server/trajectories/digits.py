@@ -95,7 +95,9 @@ def clock_width(values: Floats, expected: bool, least: int) -> int:
     endings = np.unique(counts // 1 % 100)
     # A count can miss 60 to 99 by chance, but not often, and not in step with a clock.
     skips = width == 6 and len(endings) > 5 and np.ptp(counts) > 100
-    return width if expected or skips or _evenness(seconds[valid]) > _evenness(counts) else 0
+    on_the_minute = len(counts) > 2 and counts[0] >= 1e5 and endings.tolist() == [0]
+    is_evener = _evenness(seconds[valid]) > _evenness(counts)
+    return width if expected or skips or is_evener or (width == 6 and on_the_minute) else 0
 
 
 def _evenness(times: Floats) -> int:

@@ -11,7 +11,7 @@ from radarnet.common.scenario.recorded import setting
 from radarnet.common.scenario.values import MAX_ID_LENGTH
 from radarnet.truth_server.trajectories.columns import ambiguous, given_column
 from radarnet.truth_server.trajectories.names import lookup, name_key, ranked
-from radarnet.truth_server.trajectories.sanity import apart, on_sphere, zigzags
+from radarnet.truth_server.trajectories.sanity import is_scattered, on_sphere
 from radarnet.truth_server.trajectories.table import SAMPLE_ROWS, Table
 
 ONLY_ID = "0"
@@ -39,17 +39,8 @@ def find_id(
         return moving
     # An id that never comes again is still a target's, if the rows cannot be one target's path.
     path = places[usable][np.argsort(times[usable], kind="stable")]
-    scattered = _is_scattered(on_sphere(path) if geodetic else path)
+    scattered = is_scattered(on_sphere(path) if geodetic else path)
     return next((n for n in unrepeated if scattered or _names_targets(table, n)), None)
-
-
-def _is_scattered(points: Floats) -> bool:
-    """Along a path, two steps lead about twice as far as one."""
-    if len(points) < 3 or zigzags(points):
-        return False
-    steps = apart(points)
-    straightness = apart(points, 2).sum() / max((steps[1:] + steps[:-1]).sum(), 1e-9)
-    return bool(np.median(steps) > (500 if straightness < 0.7 else 1e6))
 
 
 def _names_targets(table: Table, column: int) -> bool:

@@ -39,6 +39,15 @@ def zigzags(points: Floats) -> bool:
     return False
 
 
+def is_scattered(points: Floats) -> bool:
+    """Unlike a path, along which two steps lead about twice as far as one."""
+    if len(points) < 3 or zigzags(points):
+        return False
+    steps = apart(points)
+    straightness = apart(points, 2).sum() / max((steps[1:] + steps[:-1]).sum(), 1e-9)
+    return bool(np.median(steps) > (_FAR if straightness < 0.7 else 1e6))
+
+
 def count_clashes(target: Ints, time: Floats, points: Floats, lacks_id: bool) -> int:
     """How many rows put a target in two places at once. Refuses a file that does so often."""
     clashes = (np.diff(target) == 0) & (np.diff(time) == 0) & (apart(points) > _FAR)
@@ -69,6 +78,10 @@ def check_pace(
     metres = float(np.linalg.norm(ends, axis=1).sum())
     too_fast = speed > fastest and metres > max(fastest * seconds.sum(), _NOISE)
     too_slow = unit_is_guessed and 0 < speed < _CRAWL and np.median(seconds) >= 1000
+    if too_fast and same.all() and is_scattered(points):
+        raise InputError(
+            f"its rows are not one target's path; say what tells targets apart with {setting('id')}"
+        )
     if too_fast or too_slow:
         other = f", {setting('id')} if these are several targets, or {setting('max_speed')}"
         raise InputError(

@@ -183,6 +183,14 @@ def _unpack(stream: IO[bytes], raw: IO[bytes], stack: ExitStack) -> IO[bytes]:
     if not mark.startswith(b"PK\x03\x04"):
         return stream
     stream = stream if stream is raw else _in_memory(stream)
+    try:
+        return _unzip(stream, stack)
+    except RuntimeError as error:  # a password, or a version or a method that Python lacks
+        raise InputError(f"cannot be unpacked: {error}") from None
+
+
+def _unzip(stream: IO[bytes], stack: ExitStack) -> IO[bytes]:
+    """The one file of data in an archive, or the archive itself if it is a workbook."""
     archive = stack.enter_context(zipfile.ZipFile(stream))
     names = [name for name in archive.namelist() if not re.search("^__MACOSX|/$", name)]
     if _WORKBOOK_PARTS & set(names):
@@ -194,7 +202,4 @@ def _unpack(stream: IO[bytes], raw: IO[bytes], stack: ExitStack) -> IO[bytes]:
     if len(files) != 1:
         raise InputError(f"is a zip archive of {len(files)} files; unpack it and name one")
     check_size(archive.getinfo(files[0]).file_size, 0)
-    try:
-        return stack.enter_context(archive.open(files[0]))
-    except RuntimeError as error:  # a password, or a compression method that Python lacks
-        raise InputError(f"cannot be unpacked: {error}") from None
+    return stack.enter_context(archive.open(files[0]))

@@ -152,15 +152,15 @@ def _contents(table: Table, column: int, spec: Recorded) -> _Contents:
     kind = _usual_kind(values, named_date)
     has_date = spec.columns.date or any(name_key(name).endswith("date") for name in table.header)
     has_unit = bool(spec.time_unit or unit_in(heading, TIME))
-    if kind in ("epoch", "number") and has_unit and (spec.time_unit or not has_date):
+    may_be_clock = has_date and all(re.fullmatch(r"\d{5,6}([.,]\d*)?", text) for text in values)
+    if kind in ("epoch", "number") and has_unit and (spec.time_unit or not may_be_clock):
         return _Contents(kind)
     if kind in ("epoch", "number", "") and values and (speller := digits.find_speller(values)):
         return _Contents(_usual_kind(list(map(speller, values)), named_date=True), speller)
-    if kind in ("epoch", "number"):
-        dated = bool(has_date) and not (has_unit and kind == "epoch")
-        if width := _clock_test(table, column, dated)(_numbers(table, column)):
-            return _Contents("digits", partial(digits.spell_clock, width))
-    return _Contents(kind)
+    if kind not in ("epoch", "number"):
+        return _Contents(kind)
+    width = _clock_test(table, column, bool(has_date))(_numbers(table, column))
+    return _Contents("digits", partial(digits.spell_clock, width)) if width else _Contents(kind)
 
 
 def _usual_kind(values: list[str], named_date: bool) -> str:
@@ -200,12 +200,13 @@ def _clock_test(table: Table, column: int, dated: bool) -> digits.ClockTest:
         is_short = widths != {6} and not re.search("mm_?ss|hms", heading)
         return partial(digits.clock_width, expected=True, least=4 if is_short else 6)
     if not dated:
-        return partial(digits.clock_width, expected=False, least=6 * (widths == {6}))
+        least = max(widths) if widths in ({4}, {6}) else 0
+        return partial(digits.clock_width, expected=False, least=least)
     # Beside a date, five digits or more are a clock. Fewer may be seconds since the start.
     comes_round = (np.diff(_numbers(table, column)) < -1200).any()
     is_padded = widths == {4} and any(value[0] == "0" for value in values)
-    is_short = max(widths) <= 4 and bool(comes_round or is_padded)
-    expected = is_short or max(widths) > 4
+    is_short = max(widths, default=0) <= 4 and bool(comes_round or is_padded)
+    expected = is_short or max(widths, default=0) > 4
     return partial(digits.clock_width, expected=expected, least=4 if is_short else 6)
 
 

@@ -52,6 +52,12 @@ def test_several_targets_with_no_id_are_refused(load, rows, counter):
             load(text)
 
 
+def test_a_snapshot_with_no_id_is_refused_for_that(load):
+    rows = [f"{k},{lat},{lon}\n" for k, (lat, lon) in enumerate((HARBOUR - (54, 10)) * 800)]
+    with pytest.raises(InputError, match=r"not one target's path.*--id"):
+        load("".join(["time,lat,lon\n", *rows]))
+
+
 def test_a_receiver_at_rest_is_one_target(load):
     noise = np.random.default_rng(1).normal(0, 3e-4, (200, 2))
     assert load(once_each("id", range(200), noise + 54)).ids == ("0",)

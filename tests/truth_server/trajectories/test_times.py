@@ -83,7 +83,9 @@ def test_a_time_format_that_cannot_work_is_refused(settings):
         ("time", "%H%M%S000", 20, 7),
         ("time", "%H%M%SZ", 20, 3),
         ("time", "%H.%M.%S", 20, 3),
-        ("utc", "%H%M%S", 60, 5),
+        ("utc", "%H%M%S", 10, 3),
+        ("time", "%H%M%S", 60, 5),
+        ("time", "%H%M", 600, 9),
         ("time (hhmm)", "%H%M", 60, 5),
         ("time", "%H%M%S.%f", 0.01, 6500),  # the first minute ends after the rows of the sample
     ],
@@ -118,6 +120,11 @@ def test_a_clock_that_lost_its_zeros_runs_past_midnight(load):
 )
 def test_a_count_is_no_clock(load, counts, settings):
     assert load(track("time", counts), **settings).time.tolist() == list(counts)
+
+
+def test_a_unit_in_the_name_rules_out_a_clock(load):
+    rows = [f"2024-03-15;{43_200_000 + 500 * k}" for k in range(3)]
+    assert load(track("date;time_ms", rows)).time.tolist() == [43_200, 43_200.5, 43_201]
 
 
 def test_a_log_of_clock_times_may_last_for_days(load):

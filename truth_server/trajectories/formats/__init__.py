@@ -29,6 +29,8 @@ _NOT_READ = {
     rb"ARROW1|\x89HDF|CDF[\x01\x02]": "an Arrow, HDF5 or NetCDF file; save it as Parquet or CSV",
     rb"(?s).{8}\.FIT": "a Garmin FIT file; export it as GPX",
 }
+# Also after a comment or a code fence, so that the refusal is about those.
+_JSON = re.compile(r"((//|/\*|#|```).*\n\s*)?(\{\s*[\"'}]|\[\s*([\[\]{]|$))")
 
 
 class _Format(NamedTuple):
@@ -74,7 +76,7 @@ def _detect(source: Source) -> _Format:
         if markup.root_name(text) == "gpx":
             return _Format(markup.read_gpx, "point")
         return _Format(markup.read_kml, "point", None)
-    if re.match(r"\{\s*[\"'}]|\[\s*([\[\]{]|$)", text):
+    if _JSON.match(text):
         return _Format(json_records.read, "record", None)
     if aivdm.is_log(text):
         return _Format(aivdm.read, "line")

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import Any
 
 from radarnet.common.errors import InputError
-from radarnet.common.scenario.recorded import Recorded
+from radarnet.common.scenario.recorded import Recorded, setting
 from radarnet.truth_server.trajectories.formats.json_shapes import Record, records_in
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.source import Source, check_whole
@@ -66,8 +66,9 @@ def _objects(source: Source, ledger: Ledger) -> Iterator[Any]:
                 # Of one record a line, a damaged one is dropped. Else no later one can be trusted.
                 if is_list or not (count or text.startswith("{", line_end + 1)):
                     where = f"line {lines + error.lineno}, near {text[error.pos :][:20]!r}"
+                    advice = f"; see {setting('encoding')}" * source.guessed_code_page
                     fault = f"damaged at {where}" if error.pos < len(text) else "cut short"
-                    raise InputError(f"is JSON that is {fault} ({error.msg})") from None
+                    raise InputError(f"is JSON that is {fault} ({error.msg}){advice}") from None
                 number = lines + 1 + text.count("\n", 0, at)
                 ledger.drop("damaged", 1, f"line {number}")
                 at = line_end

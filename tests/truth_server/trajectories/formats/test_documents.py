@@ -280,6 +280,7 @@ def test_xml_entities_are_never_expanded(load, document, entity, encoding):
     [
         (json.dumps(RECORDS)[:-9], "JSON that is (cut short|damaged at line 1)"),
         (json.dumps(RECORDS, indent=1).replace('"lat"', "lat"), "JSON that is damaged at line 5"),
+        ("// exported\n" + json.dumps(RECORDS), "JSON that is damaged at line 1"),
         ("[]", "JSON with no records"),
         ('{"error": "not found"}', "no latitude and longitude among the columns error"),
         ('{"a":' * 100_000, "nested too deeply"),
