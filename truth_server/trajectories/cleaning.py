@@ -70,9 +70,8 @@ def clean(
             break
         rows = drop("jump", strays)
 
-    if far_apart + ledger.dropped["jump"] + jumps.sum() > max(
-        0.25 * distinct, 3 if lacks_id else 5
-    ):
+    impossible = far_apart + ledger.dropped["jump"] + jumps.sum()
+    if impossible > max(0.25 * distinct, 3 if lacks_id else 5):
         raise InputError(
             "many rows put one target in two places at once, or move it impossibly fast; name the "
             f"column that tells targets apart with {setting('id')}, or check {setting('time')} "

@@ -48,7 +48,7 @@ def read_reports(table: Table, layout: Layout, ledger: Ledger) -> Reports:
         places.append(place[keep])
         lines.append(np.array(numbers, np.intp))
     if not codes:
-        raise nothing_usable(ledger)
+        raise _nothing_usable(ledger)
 
     ids, index = _sorted_ids(list(codes), layout)
     target = index[np.concatenate(targets)]
@@ -65,7 +65,7 @@ def read_reports(table: Table, layout: Layout, ledger: Ledger) -> Reports:
             keep &= ~bad
     misread = ("malformed", "damaged", "unreadable_position", "out_of_range", "unreadable_time")
     if not keep.any() or sum(ledger.dropped[reason] for reason in misread) > max(keep.sum(), 3):
-        raise nothing_usable(ledger)
+        raise _nothing_usable(ledger)
     return Reports(ids, target[keep], time[keep], place[keep], line[keep], times.unit_is_guessed)
 
 
@@ -141,7 +141,7 @@ def _sorted_ids(labels: list[str], layout: Layout) -> tuple[tuple[str, ...], Int
     return ids, np.array([index.get(name, -1) for name in tidy], np.intp)
 
 
-def nothing_usable(ledger: Ledger) -> InputError:
+def _nothing_usable(ledger: Ledger) -> InputError:
     causes = [reason for reason, count in ledger.dropped.most_common(3) if count]
     advice = ""
     if causes[0] in ("unreadable_position", "out_of_range"):

@@ -126,4 +126,6 @@ def _second_time_round(walls: Floats, within: Bools, length: float) -> Bools | N
         return within & (np.arange(len(walls)) > back[0])
     before, after = walls.min() < walls[within].min(), walls.max() > walls[within].max()
     # A track that runs on out of the hour, and did not run into it, began the second time round.
-    return within & bool(after) if before != after and not len(back) else None
+    if before == after or len(back):
+        return None
+    return within if after else np.zeros_like(within)
