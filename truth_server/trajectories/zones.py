@@ -123,7 +123,8 @@ def _second_time_round(walls: Floats, within: Bools, length: float) -> Bools | N
     usual = np.median(steps[steps > 0]) if (steps > 0).any() else 0
     back = np.flatnonzero((steps < min(usual - length / 2, 1)) & within[1:] & within[:-1])
     if len(back) == 1:
-        return within & (np.arange(len(walls)) > back[0])
+        second: Bools = within & (np.arange(len(walls)) > back[0])
+        return second
     before, after = walls.min() < walls[within].min(), walls.max() > walls[within].max()
     # A track that runs on out of the hour, and did not run into it, began the second time round.
     if before == after or len(back):
