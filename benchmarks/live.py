@@ -1,4 +1,4 @@
-"""`radarnet up` under load: does it hold its scan rate, and is its memory flat?"""
+"""`radarnet up` under load: how many radars hold their scan rate, and is memory flat?"""
 
 import json
 import shutil
@@ -12,13 +12,15 @@ from pathlib import Path
 
 import psutil
 from playwright.sync_api import sync_playwright
-from workloads import grid
+from workloads import RELEASE_PYTHON, grid
 
 from radarnet.cli.output import print_table
 from radarnet.common.scenario.files import as_yaml
 from radarnet.runs import prepare
 
-SETTLE_SCANS, MEASURED_SCANS, MEMORY_SCANS = 60, 240, 100_000
+SETTLE_SCANS, MEASURED_SCANS, MEMORY_SCANS = 40, 160, 100_000
+MOST_OVERRUNS = 0.01
+ROLES = ("radar", "truth", "monitor")
 
 
 class Network:
@@ -32,8 +34,9 @@ class Network:
             return json.load(answer)
 
     def at_scan(self, scan):
+        """Asks seldom, as each answer takes time from the radars."""
         while (state := self.state())["scan"] < scan:
-            time.sleep(1)
+            time.sleep(max(1, (scan - state["scan"]) * state["scan_period"]))
         return state
 
     def services(self, role):
@@ -44,31 +47,34 @@ class Network:
         return sum(sum(service.cpu_times()[:2]) for service in self.services(role))
 
     def megabytes(self, role):
-        return max(service.memory_info().rss for service in self.services(role)) / 1e6
+        """Of the largest, with shared pages divided among those who share them."""
+        return max(service.memory_full_info().pss for service in self.services(role)) / 1e6
 
 
 @contextmanager
-def started(scenario):
+def started(scenario, python=sys.executable):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "scenario.yaml")
         path.write_text(as_yaml(scenario))
-        command = [sys.executable, "-m", "radarnet", "up", path, "--port=0"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as launcher:
+        command = [python, "-P", "-m", "radarnet", "up", path, "--port=0"]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen(command, text=True, **pipes) as launcher:
             try:
                 yield Network(launcher)
             finally:
                 launcher.terminate()
 
 
-def capacity(radars):
+def trial(radars, python):
+    """Whether it holds, and its row of the table."""
     scenario = grid(radars, 200, links={"nearest": 4}, sharing="repair")
-    with started(scenario) as network, sync_playwright() as playwright:
+    with started(scenario, python) as network, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        browser.new_page().goto(network.link)
+        browser.new_page().goto(network.link, timeout=0)
 
         def sample(scan):
             state = network.at_scan(scan)
-            cpu_s = {role: network.cpu_s(role) for role in ("radar", "truth", "monitor")}
+            cpu_s = {role: network.cpu_s(role) for role in ROLES}
             cpu_s["machine"] = sum(psutil.cpu_times()[:3])
             overruns = sum(radar["overruns"] for radar in state["radars"])
             return {"time": time.monotonic(), "scan": state["scan"], "overruns": overruns, **cpu_s}
@@ -77,17 +83,33 @@ def capacity(radars):
         last = sample(first["scan"] + MEASURED_SCANS)
         grown = {key: last[key] - first[key] for key in first}
         scans, alive = grown["scan"], sum(radar["alive"] for radar in network.state()["radars"])
-        rows = [
-            ("radars alive", f"{alive} of {radars}"),
-            ("scans a second", scans / grown["time"]),
-            ("overruns (%)", 100 * grown["overruns"] / scans / radars),
-            ("largest radar (MB)", network.megabytes("radar")),
-            ("CPU of a radar's scan (ms)", 1e3 * grown["radar"] / scans / radars),
-            ("CPU of the truth server's (ms)", 1e3 * grown["truth"] / scans),
-            ("CPU of the monitor's (ms)", 1e3 * grown["monitor"] / scans),
-            ("cores busy, with the browser", grown["machine"] / grown["time"]),
-        ]
-    print_table(("", ""), rows)
+        rate, overruns = scans / grown["time"], grown["overruns"] / scans / radars
+        grown["radar"] /= radars
+        row = (radars, alive, rate, 100 * overruns, network.megabytes("radar"))
+        row += (*(1e3 * grown[role] / scans for role in ROLES), grown["machine"] / grown["time"])
+    return alive == radars and rate > 3.9 and 0 <= overruns < MOST_OVERRUNS, row
+
+
+def most_radars(name, python, radars, rows):
+    """Steps by a tenth from a first guess, up while it holds or down until it does."""
+    best, direction = 0, None
+    while 0 < radars <= 200:
+        holds, row = trial(radars, python)
+        rows.append((name, *row))
+        best, direction = radars if holds else best, direction or (1 if holds else -1)
+        if holds != (direction == 1):
+            break
+        radars += direction * max(1, radars // 10)
+    return best
+
+
+def capacity(guess):
+    rows = []
+    theirs = most_radars("release", RELEASE_PYTHON, guess, rows)
+    ours = most_radars("this", sys.executable, min(2 * theirs, 200), rows)
+    cpu = (f"{role} (ms)" for role in ROLES)
+    print_table(("", "radars", "alive", "scans/s", "overruns (%)", "MB", *cpu, "cores"), rows)
+    print(f"This checkout holds {ours} radars, and the release {theirs}.")
 
 
 def memory():
@@ -97,5 +119,5 @@ def memory():
     with started(prepare("three-radars", selector="team", values=values)) as network:
         for scan in range(MEMORY_SCANS // 5, MEMORY_SCANS + 1, MEMORY_SCANS // 5):
             network.at_scan(scan)
-            rows.append((scan, *map(network.megabytes, ("radar", "truth", "monitor"))))
+            rows.append((scan, *map(network.megabytes, ROLES)))
     print_table(("scan", "radar (MB)", "truth server (MB)", "monitor (MB)"), rows)

@@ -1,4 +1,4 @@
-"""python benchmarks/run.py [peers] [growth] [live] [memory] [--radars N]"""
+"""python benchmarks/run.py [release] [peers] [tracking] [growth] [live] [memory] [--radars N]"""
 
 import argparse
 import importlib
@@ -8,15 +8,16 @@ from importlib.metadata import version
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the peers too: idle threads would count as CPU time
 
+USUAL = ("release", "peers", "tracking", "growth", "live")
+
 parser = argparse.ArgumentParser(description="Measure radarnet's speed and scale.")
-parser.add_argument(
-    "parts", nargs="*", help="peers, growth, live, memory; default: the first three"
-)
-parser.add_argument("--radars", type=int, default=50, help="for `live`")
+parser.add_argument("parts", nargs="*", help=f"default: {', '.join(USUAL)}; also: memory")
+parser.add_argument("--radars", type=int, default=26, help="where `live` starts to look")
 args = parser.parse_args()
 
-print(f"{os.cpu_count()} cores, Python {platform.python_version()}, NumPy {version('numpy')}")
-for part in args.parts or ("peers", "growth", "live"):
+tools = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba"))
+print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {tools}")
+for part in args.parts or USUAL:
     print(f"\n{part}", flush=True)
     if part in ("live", "memory"):
         live = importlib.import_module("live")

@@ -4,7 +4,7 @@ import logging
 import socket
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import NoReturn
 
@@ -45,14 +45,12 @@ class RadarService:
         self._core = core = RadarCore(scenario, radar, neighbours(scenario))
         self._publisher = Publisher(loop, listener, [MONITOR, *map(radar_name, core.links)])
         self._truth = Client(loop, TRUTH, truth, self._from_truth)
-        for other in core.links:
-            Client(
-                loop,
-                radar_name(other),
-                peers[other],
-                partial(self._from_neighbour, other),
-                TO_NEIGHBOURS,
+        self._neighbours = {
+            n: Client(
+                loop, radar_name(n), peers[n], partial(self._from_neighbour, n), TO_NEIGHBOURS
             )
+            for n in core.links
+        }
         self._ticks: deque[tuple[Tick, float]] = deque(
             maxlen=MAX_TICKS_BEHIND
         )  # and when they came
@@ -62,12 +60,14 @@ class RadarService:
         self._finished = self._overruns = 0
         self._spoke_at = 0.0
         loop.chores.append(self._heartbeat)
+        loop.chores_every_s = HEARTBEAT_S / 2  # often enough, and many radars may share a machine
 
     def run(self) -> NoReturn:
         cpu_s = time.process_time()
         while True:
             while not self._ticks:
-                self._loop.poll()
+                self._truth.poll()
+            self._loop.poll(0)  # the neighbours' summaries, which did not wake it
             cpu_s = self._scan(*self._ticks.popleft(), cpu_s)
 
     def _scan(self, tick: Tick, came_at: float, cpu_s: float) -> float:
@@ -80,12 +80,12 @@ class RadarService:
         self._publisher.publish(TO_NEIGHBOURS, core.share(self._measure(aim)))
 
         deadline = None if lockstep else came_at + FUSE_AT * tick.interval_s
-        self._wait(partial(self._neighbours_reached, 2 * tick.scan, lockstep), deadline)
+        self._wait_for_neighbours(2 * tick.scan, lockstep, deadline)
         frame, report = core.fuse()
         if lockstep or not wire.is_idle(frame):
             self._publisher.publish(TO_NEIGHBOURS, frame, keep_last=True)
         if lockstep:
-            self._wait(partial(self._neighbours_reached, 2 * tick.scan + 1, lockstep))
+            self._wait_for_neighbours(2 * tick.scan + 1, lockstep)
         elif self._ticks or time.monotonic() > came_at + tick.interval_s:
             self._overruns += 1
 
@@ -103,7 +103,7 @@ class RadarService:
             self._spoke_at = time.monotonic()
             # Waits past a newer tick: the answer is at most a round trip behind it.
             while self._batch is None and len(self._ticks) < 2 and not self._was_left_out():
-                self._loop.poll()
+                self._truth.poll()
             self._aim = None
         return self._batch or Batch(radar=aim.radar, scan=aim.scan, looks=())
 
@@ -111,22 +111,28 @@ class RadarService:
         """In lockstep a newer tick means that the network has gone on without this radar."""
         return bool(self._ticks) and not self._ticks[-1][0].interval_s
 
-    def _wait(self, done: Callable[[], bool], deadline: float | None = None) -> None:
-        """Until done, the deadline or the next tick; but read the sockets at least once."""
-        while not done():
-            self._loop.poll(time.monotonic() if self._ticks else deadline)
-            if self._ticks or (deadline is not None and time.monotonic() >= deadline):
+    def _wait_for_neighbours(
+        self, slot: int, lockstep: bool, deadline: float | None = None
+    ) -> None:
+        """Until they have reached the slot, or until the deadline or the next tick."""
+        self._loop.poll(0)
+        while not self._ticks and (awaited := self._awaited(slot, lockstep)):
+            if deadline is None:  # only a tick can tell that a neighbour is gone
+                self._loop.poll()
+            elif time.monotonic() < deadline:
+                self._neighbours[awaited].poll(deadline)
+                self._loop.poll(0)
+            else:
                 return
 
-    def _neighbours_reached(self, slot: int, lockstep: bool) -> bool:
+    def _awaited(self, slot: int, lockstep: bool) -> str | None:
         """Real time does not wait for a neighbour that was already quiet in the last scan."""
         assert self._newest is not None
-        return all(
-            link.newest_slot >= slot
-            or other not in self._newest.live
-            or (not lockstep and link.newest_slot < slot - 2)
-            for other, link in self._core.links.items()
-        )
+        for other, link in self._core.links.items():
+            was_quiet = not lockstep and link.newest_slot < slot - 2
+            if link.newest_slot < slot and not was_quiet and other in self._newest.live:
+                return other
+        return None
 
     def _from_neighbour(self, sender: str, frame: bytes) -> None:
         self._core.receive(sender, wire.Frame(frame))

@@ -1,9 +1,16 @@
-"""A service's ZeroMQ context and poller, and the CURVE rules that all its sockets follow."""
+"""A service's ZeroMQ context and poll loop, and the CURVE rules that all its sockets follow.
 
+zmq_poll asks every socket on every call, which the monitor, with one for each radar, cannot afford.
+So the loop waits on the sockets' descriptors. One of those fires only for news that libzmq has not
+yet noticed, and any call on a socket makes it notice. Hence `unsure`.
+"""
+
+import select
+import selectors
 import socket
 import time
 from collections.abc import Callable, Iterable
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import zmq
 
@@ -13,17 +20,21 @@ from radarnet.common.transport.keys import Keys
 Socket = zmq.Socket[bytes]
 
 QUEUE_LENGTH = 64  # messages, each way, on every connection
-CHORES_EVERY_S = 0.1
+
+_EVENTS, _POLLIN = int(zmq.EVENTS), int(zmq.POLLIN)  # arithmetic on pyzmq's enums is slow
 
 
 class SocketLoop:
     def __init__(self, keys: Keys | None) -> None:
         self.keys = keys
-        self.chores: list[Callable[[float], None]] = []  # called with the time, ten times a second
+        self.chores: list[Callable[[float], None]] = []  # called with the time
+        self.chores_every_s = 0.1
         self._context: zmq.Context[Socket] = zmq.Context()
         self._context.set(zmq.MAX_SOCKETS, 8192)  # the monitor has one for each radar
-        self._poller = zmq.Poller()
+        self.unsure: set[Socket] = set()  # used since they were last found empty
+        self._selector = selectors.DefaultSelector()
         self._readers: dict[Socket, Callable[[], None]] = {}
+        self._descriptors: dict[Socket, int] = {}
         self._chores_due = 0.0
         self._doorman: Any = None
 
@@ -33,24 +44,44 @@ class SocketLoop:
     def __exit__(self, *_: object) -> None:
         if self._doorman:
             self._doorman.stop()
+        self._selector.close()
         self._context.destroy(linger=0)
 
-    def poll(self, until: float | None = None) -> None:
-        """Read what has come, waiting for it until the monotonic time `until` at most."""
+    def poll(self, until: float | None = None, only: Socket | None = None) -> None:
+        """Read what has come, waiting for it until the monotonic time `until` at most.
+
+        Waking costs more than reading, so a caller that waits for `only` one socket says so. The
+        others are then read when the chores are due.
+        """
         wake = self._chores_due if until is None else min(until, self._chores_due)
-        wait_ms = max(0, int((wake - time.monotonic()) * 1000) + 1)
-        for ready, _ in self._poller.poll(wait_ms):
-            try:
-                for _ in range(QUEUE_LENGTH):  # bounded, so that a flood starves no other socket
-                    self._readers[ready]()
-                    if not ready.get(zmq.EVENTS) & zmq.POLLIN:
-                        break
-            except zmq.Again:
-                pass
+        if only is None:
+            self._read_all(wake)
+        elif not (only in self.unsure and self._read(only)):
+            waiter = select.poll()
+            waiter.register(self._descriptors[only], select.POLLIN)
+            if waiter.poll(max(0, 1000 * (wake - time.monotonic()))):
+                self._read(only)
         if (now := time.monotonic()) >= self._chores_due:
-            self._chores_due = now + CHORES_EVERY_S
+            if only is not None:
+                self._read_all(now)
+            self._chores_due = now + self.chores_every_s
             for chore in self.chores:
                 chore(now)
+
+    def _read_all(self, wait_until: float) -> None:
+        had_some = [self._read(used) for used in list(self.unsure)]
+        for key, _ in self._selector.select(0 if any(had_some) else wait_until - time.monotonic()):
+            self._read(key.data)
+
+    def _read(self, opened: Socket) -> bool:
+        """Whether there was anything."""
+        for count in range(QUEUE_LENGTH):  # bounded, so that a flood starves no other socket
+            if not cast(int, opened.get(_EVENTS)) & _POLLIN:
+                self.unsure.discard(opened)
+                return count > 0
+            self._readers[opened]()
+        self.unsure.add(opened)
+        return True
 
     def open(self, kind: int, read: Callable[[], None]) -> Socket:
         """`read` takes one message from the socket, without blocking."""
@@ -64,11 +95,14 @@ class SocketLoop:
             opened.curve_publickey = self.keys.public.encode()
             opened.curve_secretkey = self.keys.secret.encode()
         self._readers[opened] = read
-        self._poller.register(opened, zmq.POLLIN)
+        self._descriptors[opened] = opened.fileno()
+        self._selector.register(self._descriptors[opened], selectors.EVENT_READ, opened)
+        self.unsure.add(opened)
         return opened
 
     def close(self, opened: Socket) -> None:
-        self._poller.unregister(opened)
+        self._selector.unregister(self._descriptors.pop(opened))
+        self.unsure.discard(opened)
         del self._readers[opened]
         opened.close()
 

@@ -57,6 +57,7 @@ class Publisher:
     """PUB that repeats its current frames to each new subscriber, so none joins too late."""
 
     def __init__(self, loop: SocketLoop, listener: socket.socket, allowed: Iterable[str]) -> None:
+        self._loop = loop
         self._socket = loop.open(zmq.XPUB, self._greet)
         self._socket.set(zmq.XPUB_VERBOSE, 1)
         self._socket.maxmsgsize = 4096  # only handshakes and subscriptions come this way
@@ -83,6 +84,7 @@ class Publisher:
                 self._send(topic, frame)
 
     def _heartbeat(self, now: float) -> None:
+        self._loop.unsure.add(self._socket)  # a send may have hidden a new subscriber
         for topic, sent_at in self._sent_at.items():
             if now - sent_at > HEARTBEAT_S:
                 for frame in (self.insists and self._current[topic]) or [IDLE]:
@@ -99,7 +101,7 @@ class Router:
         allowed: Iterable[str],
         on_frame: Callable[[bytes, bytes, bytes | None], None],
     ) -> None:
-        self._secure = loop.keys is not None
+        self._loop = loop
         self._version = _VersionCheck("a client")
         self._on_frame = on_frame
         self._socket = loop.open(zmq.ROUTER, self._read)
@@ -108,14 +110,19 @@ class Router:
     def send(self, route: bytes, frame: bytes) -> None:
         self._socket.send(route, zmq.SNDMORE)
         self._socket.send(frame)  # ROUTER drops when the client is gone or its queue is full
+        self._loop.unsure.add(self._socket)
 
     def _read(self) -> None:
-        route, *parts = self._socket.recv_multipart(zmq.NOBLOCK, copy=False)
-        for part in parts:
-            key = str(part.get("User-Id")).encode() if self._secure else None
-            if self._version.check(frame := part.bytes):
-                self.send(route.bytes, IDLE)  # so that the client can say so too
-            self._on_frame(route.bytes, frame, key)
+        route = self._socket.recv(zmq.NOBLOCK)
+        while self._socket.get(zmq.RCVMORE):
+            if self._loop.keys:
+                part = self._socket.recv(copy=False)
+                frame, key = part.bytes, str(part.get("User-Id")).encode()
+            else:
+                frame, key = self._socket.recv(), None
+            if self._version.check(frame):
+                self.send(route, IDLE)  # so that the client can say so too
+            self._on_frame(route, frame, key)
 
 
 class Client:
@@ -148,11 +155,16 @@ class Client:
     def is_silent(self) -> bool:
         return time.monotonic() - self.heard_at > SILENCE_S
 
+    def poll(self, until: float | None = None) -> None:
+        """The loop's `poll`, woken by this peer alone."""
+        self._loop.poll(until, only=self._socket)
+
     def send(self, frame: bytes) -> None:
         """May be lost; the protocol repeats whatever matters."""
         if self._socket is not None:
             with suppress(zmq.Again):
                 self._socket.send(frame, zmq.NOBLOCK)
+            self._loop.unsure.add(self._socket)
 
     def _read(self) -> None:
         assert self._socket is not None

@@ -8,6 +8,7 @@ _MODULES = (
     "radarnet.serve.main",
     "radarnet.serve.yardstick",
     "radarnet.node.service",
+    "radarnet.node.worlds.paper",
     "radarnet.truth_server.service",
     "radarnet.monitor.service",
     "numpy.random",
