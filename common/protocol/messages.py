@@ -5,48 +5,38 @@ annotations only when they come off the wire. Fields go by position, so any chan
 a new `wire.VERSION`.
 """
 
-from typing import Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, cast
 
 import numpy as np
-from pydantic import Field, PlainValidator
+from msgspec import Meta
 
-from radarnet.common.arrays import Bools, Floats
-from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.model import Change
 from radarnet.common.scenario.values import MAX_BEAMS, MAX_ID_LENGTH, MAX_SCAN
+
+if TYPE_CHECKING:
+    from radarnet.common.scenario.faults import Fault
+else:  # msgspec takes no union of classes that are not its own
+    from radarnet.common.scenario.faults import AnyFault as Fault
 
 MAX_DETECTIONS = 128  # in one look
 MAX_PACKED = 1e36  # fits single precision, and its products fit double
 
-
-def _unpack(dtype: str, row_shape: tuple[int, ...], value: Any) -> Floats:
-    if not isinstance(value, bytes):
-        raise ValueError("expected a packed array")
-    array = np.frombuffer(value, dtype).reshape(-1, *row_shape)
-    if value and not float(np.abs(array).max()) < MAX_PACKED:  # NaN fails this too
-        raise ValueError("holds a number that is not finite")
-    return array
-
-
-def _packed(dtype: str, *row_shape: int) -> PlainValidator:
-    return PlainValidator(lambda value: _unpack(dtype, row_shape, value))
-
-
-Name = Annotated[str, Field(strict=True, max_length=MAX_ID_LENGTH)]
+Name = Annotated[str, Meta(max_length=MAX_ID_LENGTH)]
 Names = tuple[Name, ...]
-TrackName = Annotated[str, Field(strict=True, min_length=1, max_length=MAX_ID_LENGTH + 20)]
-Count = Annotated[int, Field(strict=True, ge=0)]
-ScanNumber = Annotated[int, Field(strict=True, ge=0, le=MAX_SCAN)]
-Number = Annotated[float, Field(strict=True, ge=-1e15, le=1e15)]
-Sigma = Annotated[float, Field(strict=True, ge=1e-6, le=1e12)]
-Range = Annotated[float, Field(strict=True, ge=0, le=1e9)]
-Speed = Annotated[float, Field(strict=True, ge=0.01, le=100)]  # times real time
+TrackName = Annotated[str, Meta(min_length=1, max_length=MAX_ID_LENGTH + 20)]
+Count = Annotated[int, Meta(ge=0)]
+ScanNumber = Annotated[int, Meta(ge=0, le=MAX_SCAN)]
+Number = Annotated[float, Meta(ge=-1e15, le=1e15)]
+Sigma = Annotated[float, Meta(ge=1e-6, le=1e12)]
+Range = Annotated[float, Meta(ge=0, le=1e9)]
+Speed = Annotated[float, Meta(ge=0.01, le=100)]  # times real time
 Cues = dict[Name, tuple[Number, Number, Number, Number]]
-States = Annotated[Floats, _packed("<f8", 4)]
-Covariances = Annotated[Floats, _packed("<f8", 4, 4)]
-Chances = Annotated[Floats, _packed("<f8")]
-Flags = Annotated[Bools, PlainValidator(lambda value: _unpack("u1", (), value) > 0)]
-Moments = Annotated[Floats, _packed("<f4", 6)]
+# Arrays travel as raw bytes, and `wire` reads their shape and type from here.
+States = np.ndarray[tuple[int, Literal[4]], np.dtype[np.float64]]
+Covariances = np.ndarray[tuple[int, Literal[4], Literal[4]], np.dtype[np.float64]]
+Chances = np.ndarray[tuple[int], np.dtype[np.float64]]
+Flags = np.ndarray[tuple[int], np.dtype[np.bool_]]
+Moments = np.ndarray[tuple[int, Literal[6]], np.dtype[np.float32]]
 
 
 class Idle(NamedTuple):
@@ -72,7 +62,7 @@ class Tick(NamedTuple):
     faults: tuple[Fault, ...]  # in force
     changes: tuple[Change, ...]  # in force
     live: Names = ()  # radars whose processes take part in this scan
-    interval_s: Annotated[Number, Field(ge=0)] = 0.0  # until the next tick; 0 in lockstep
+    interval_s: Annotated[float, Meta(ge=0, le=1e15)] = 0.0  # until the next tick; 0 in lockstep
 
 
 class Detection(NamedTuple):
@@ -87,8 +77,8 @@ class Detection(NamedTuple):
 class Area(NamedTuple):
     """Where a look points."""
 
-    bearing: Annotated[float, Field(strict=True, ge=-4, le=4)]  # from east, towards north
-    width: Annotated[float, Field(strict=True, ge=1e-4, le=6.2831854)]
+    bearing: Annotated[float, Meta(ge=-4, le=4)]  # from east, towards north
+    width: Annotated[float, Meta(ge=1e-4, le=6.2831854)]
     near_m: Range
     far_m: Range
 
@@ -99,10 +89,10 @@ class Look(NamedTuple):
     # The track that it is for; None for a search. In the paper's world, a target's id.
     track: TrackName | None
     area: Area | None = None  # None in the paper's world, where the name is enough
-    detections: Annotated[tuple[Detection, ...], Field(max_length=MAX_DETECTIONS)] = ()
+    detections: Annotated[tuple[Detection, ...], Meta(max_length=MAX_DETECTIONS)] = ()
 
 
-Looks = Annotated[tuple[Look, ...], Field(max_length=MAX_BEAMS)]
+Looks = Annotated[tuple[Look, ...], Meta(max_length=MAX_BEAMS)]
 
 
 class Aim(NamedTuple):
@@ -119,7 +109,7 @@ class Batch(NamedTuple):
     looks: Looks
     cut: Count = 0  # detections over a look's bound
     # A name that the radar has heard for one of its tracks, and the older one that it has.
-    renames: Annotated[tuple[tuple[TrackName, TrackName], ...], Field(max_length=MAX_BEAMS)] = ()
+    renames: Annotated[tuple[tuple[TrackName, TrackName], ...], Meta(max_length=MAX_BEAMS)] = ()
 
 
 # From a radar to its neighbours
@@ -192,8 +182,8 @@ class Tracks(NamedTuple):
 
 NO_TRACKS = Tracks(
     names=(),
-    states=np.empty((0, 4)),
-    covariances=np.empty((0, 4, 4)),
+    states=cast(States, np.empty((0, 4))),
+    covariances=cast(Covariances, np.empty((0, 4, 4))),
     existence=np.empty(0),
     confirmed=np.empty(0, bool),
 )
@@ -261,7 +251,7 @@ class SetClock(NamedTuple):
     number: Count
     paused: bool | None
     speed: Speed | None
-    steps: Annotated[Count, Field(le=10_000)]  # scans to run while paused
+    steps: Annotated[int, Meta(ge=0, le=10_000)]  # scans to run while paused
 
 
 class Restore(NamedTuple):

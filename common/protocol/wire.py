@@ -2,16 +2,17 @@
 
 import struct
 import zlib
-from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from types import GenericAlias
+from typing import Any, NamedTuple, get_args
 
-import msgpack
 import numpy as np
+from msgspec import DecodeError, msgpack
 from pydantic import TypeAdapter
 
 from radarnet.common.errors import RadarnetError, TooLargeError
 from radarnet.common.protocol import messages as m
+from radarnet.common.scenario.faults import AnyFault, Fault
 from radarnet.common.scenario.values import Section
 
 VERSION = 2
@@ -56,7 +57,7 @@ class Header(NamedTuple):
 
 def encode(message: tuple[Any, ...], slot: int = 0, sequence: int = 0) -> bytes:
     head = _HEAD.pack(VERSION, _NUMBER_OF[type(message)], slot, sequence)
-    frame: bytes = head + msgpack.packb(message, default=_plain)
+    frame: bytes = head + _ENCODER.encode(message)
     if len(frame) + _CRC_BYTES > MAX_FRAME_BYTES:
         raise TooLargeError(
             f"a {type(message).__name__} message of {len(frame):,} bytes is over the limit of "
@@ -117,9 +118,8 @@ def _is_whole(frame: bytes) -> bool:
 
 def _body(frame: bytes, kind: type) -> object:
     try:
-        body = msgpack.unpackb(frame[_HEAD.size : -_CRC_BYTES], use_list=False)
-        message = _validator(kind)(body)
-    except (ValueError, TypeError, OverflowError) as error:
+        message = _decoder(kind).decode(frame[_HEAD.size : -_CRC_BYTES])
+    except (DecodeError, ValueError, TypeError, OverflowError, RecursionError) as error:
         raise MessageError(f"not a valid {kind.__name__}: {error}") from None
     if not _rows_agree(message):
         raise MessageError(f"a {kind.__name__} whose names and arrays do not match")
@@ -127,9 +127,9 @@ def _body(frame: bytes, kind: type) -> object:
 
 
 @cache
-def _validator(kind: type) -> Callable[[object], object]:
-    """Built on first use: a radar never pays for the monitor's messages."""
-    return TypeAdapter(kind).validator.validate_python
+def _decoder(kind: type) -> "msgpack.Decoder[Any]":
+    """It checks every field against its annotation."""
+    return msgpack.Decoder(kind, dec_hook=_from_plain)
 
 
 def _rows_agree(message: object) -> bool:
@@ -138,9 +138,40 @@ def _rows_agree(message: object) -> bool:
     return not isinstance(message, m.Truth) or len(message.targets) == len(message.states)
 
 
-def _plain(value: object) -> object:
+def _to_plain(value: object) -> object:
     if isinstance(value, np.ndarray):
         return value.astype(value.dtype.newbyteorder("<"), copy=False).tobytes()
     if isinstance(value, Section):
         return value.model_dump(mode="json", by_alias=True, exclude_none=True)
+    if isinstance(value, np.generic):
+        return value.item()
     raise TypeError(f"cannot send a {type(value).__name__}")
+
+
+def _from_plain(kind: Any, value: Any) -> object:
+    """An array, a fault or a change."""
+    if not isinstance(kind, GenericAlias):
+        return _section(kind).validate_python(value)
+    if not isinstance(value, bytes):
+        raise ValueError("expected a packed array")
+    row_shape, dtype = _layout(kind)
+    if dtype.kind == "b":
+        return np.frombuffer(value, np.uint8) > 0
+    array = np.frombuffer(value, dtype)
+    if value and not float(np.maximum.reduce(np.abs(array))) < m.MAX_PACKED:  # NaN fails this too
+        raise ValueError("holds a number that is not finite")
+    return array.reshape(-1, *row_shape)
+
+
+@cache
+def _layout(array_type: Any) -> tuple[list[int], np.dtype[Any]]:
+    (_, *row_shape), [scalar] = map(get_args, get_args(array_type))
+    return [get_args(size)[0] for size in row_shape], np.dtype(scalar).newbyteorder("<")
+
+
+@cache
+def _section(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(Fault if kind is AnyFault else kind)
+
+
+_ENCODER = msgpack.Encoder(enc_hook=_to_plain)

@@ -22,7 +22,7 @@ from radarnet.common.scenario.values import (
 MAX_FAULTS = 1_000
 
 
-class _Fault(Section):
+class AnyFault(Section):
     kind: str
     id: Id | None = None
     """Names its counters and keys its random draws. Default: `loss-1`, `loss-2`, ..."""
@@ -41,7 +41,7 @@ class _Fault(Section):
         return (self.start or 0) <= scan <= (self.end or scan)
 
 
-class _OnLinks(_Fault):
+class _OnLinks(AnyFault):
     sender: Id | None = Field(None, alias="from")
     """The radar whose messages suffer. Default: every radar."""
     to: Id | None = None
@@ -127,7 +127,7 @@ class Cut(_OnLinks):
     kind: Literal["cut"]
 
 
-class Partition(_Fault):
+class Partition(AnyFault):
     kind: Literal["partition"]
     groups: Annotated[tuple[tuple[Id, ...], ...], Field(min_length=1)]
     """No message passes between groups. Radars that are not listed form one more."""
@@ -148,7 +148,7 @@ class Partition(_Fault):
         return (("groups", radar) for group in self.groups for radar in group)
 
 
-class Crash(_Fault):
+class Crash(AnyFault):
     """The radar stops, loses its tracks and its selector's memory, and returns after `end`."""
 
     kind: Literal["crash"]

@@ -106,7 +106,7 @@ class PaperWorld:
         self, neighbours: Neighbours, tick: Tick, before: tuple[str, ...], crc: int
     ) -> dict[str, Floats]:
         """The moments of each neighbour whose sketch of the last scan came, for today's tracks."""
-        found = {
+        found: dict[str, Any] = {
             name: sketch.moments
             for name, sketch in neighbours.sketches(tick.scan - 1).items()
             if (sketch.targets_crc, len(sketch.moments)) == (crc, len(before))

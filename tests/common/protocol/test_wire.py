@@ -1,11 +1,11 @@
 import zlib
 from contextlib import suppress
 
-import msgpack
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec import msgpack
 from scenes import EVERY_FAULT, scores
 
 from radarnet.common.errors import TooLargeError
@@ -106,11 +106,11 @@ def test_damaged_messages_raise_only_the_decoders_error(message, damage):
 @given(st.sampled_from(SAMPLES), anything, st.data())
 def test_any_value_in_any_field_raises_only_the_decoders_error(message, value, data):
     frame = wire.encode(message)
-    part = body = msgpack.unpackb(frame[10:-4])
+    part = body = msgpack.decode(frame[10:-4])
     while True:
         key = data.draw(st.sampled_from(list(part) if isinstance(part, dict) else range(len(part))))
         if not (part[key] and isinstance(part[key], list | dict) and data.draw(st.booleans())):
             break
         part = part[key]
     part[key] = value
-    decodes_or_refuses(sealed(frame[:10] + msgpack.packb(body)))
+    decodes_or_refuses(sealed(frame[:10] + msgpack.encode(body)))
