@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import selectors
+import signal
 import socket
 import time
 from collections import deque
@@ -186,7 +187,8 @@ class LocalNetwork:
         service.pid = 0
         self._hang_up(service)
         how = errors.how_it_ended(code)
-        failed_at_once = code > 0 and time.monotonic() - service.started_at < 30
+        failed = code > 0 or -code in (signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGABRT)
+        failed_at_once = failed and time.monotonic() - service.started_at < 30
         service.quick_failures = service.quick_failures + 1 if failed_at_once else 0
         if self._lockstep and service.name == MONITOR:
             raise errors.NetworkError(f"the monitor {how}, and the run's scores went with it")

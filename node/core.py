@@ -68,6 +68,7 @@ class RadarCore:
         self._faults: Sequence[Fault] = ()
         self._looks: tuple[Look, ...] = ()
         self._sequence = self._too_old = self._cut_detections = 0
+        self._cut_tracks = 0  # before it last stopped
         self._rejoined = False
 
     def receive(self, sender: str, frame: wire.Frame) -> None:
@@ -81,14 +82,14 @@ class RadarCore:
             self._deliver(2 * self.scan + 1)
         else:
             # It has missed ticks, and perhaps cues with them, so no track can be trusted.
-            self._running = None
+            self._stop()
             for link in self.links.values():
                 link.restart_clock(2 * tick.scan)
         self.scan, self._faults = tick.scan, tick.faults
         if tick.changes != self._group.changes:
             self._regroup(tick)
         if tick.faults and self.id in crashed_radars(tick.faults):
-            self._running, self.wants_cues = None, True
+            self._stop()
             return None
         if running := self._running:
             neighbours = running.exchange.neighbours
@@ -137,7 +138,8 @@ class RadarCore:
             links=tuple([link.count() for link in self.links.values()]),
             too_old=self._too_old,
             cut_detections=self._cut_detections,
-            cut_tracks=running.world.cut if running else 0,
+            cut_tracks=self._cut_tracks + (running.world.cut if running else 0),
+            recued=running.world.recued if running else (),
         )
         return self._frame(summary, 2 * self.scan + 1), report
 
@@ -152,6 +154,10 @@ class RadarCore:
             self._scenario, self.id, self._neighbours, tick.scan, world.tracker, world.note
         )
         return _Running(world, exchange, world.view(tick, self._group, (), exchange.neighbours))
+
+    def _stop(self) -> None:
+        self._cut_tracks += self._running.world.cut if self._running else 0
+        self._running, self.wants_cues = None, True
 
     def _regroup(self, tick: Tick) -> None:
         before = self._group

@@ -68,8 +68,10 @@ class SearchSensor:
             u, v, luck, *_ = draws.uniforms(*self._key, "echo", target, moment.scan, lit[target])
             lit[target] += 1
             if luck < chance and (self._sees is None or target in self._sees):
-                sigma_range = self._radar.sigma_range_of(target)
-                echoes.append(noisy(range_m, azimuth, sigma_range, sigma_azimuth, u, v))
+                found = noisy(
+                    range_m, azimuth, self._radar.sigma_range_of(target), sigma_azimuth, u, v
+                )
+                echoes.append(self._detection(area, found.range_m, found.azimuth, target))
         return echoes
 
     def _with_clutter(
@@ -83,18 +85,35 @@ class SearchSensor:
             true = rng.hypergeometric(len(echoes), count, MAX_DETECTIONS)
             echoes = [echoes[n] for n in rng.permutation(len(echoes))[:true]]
             count = MAX_DETECTIONS - true
-        if not count:
-            return echoes, over
-        # Even over the area. It has the errors of a 1 m² target there, to give nothing away.
-        radius, off = np.sqrt(rng.uniform(inner, outer, count)), rng.uniform(-0.5, 0.5, count)
-        azimuth = area.bearing + off * area.width
-        places = np.column_stack([np.cos(azimuth), np.sin(azimuth)]) * radius[:, None]
-        as_targets = _in_look(self._antenna, *area, places + self._radar.site, np.ones(count))
-        sigma_range = self._radar.sigma_range_of(None)
-        return echoes + [
-            Detection(range_m=r, azimuth=a, sigma_range=sigma_range, sigma_azimuth=sigma_azimuth)
-            for _, r, a, _, sigma_azimuth in as_targets.tolist()
-        ], over
+        for _ in range(count):  # even over the area
+            azimuth = math.remainder(area.bearing + rng.uniform(-0.5, 0.5) * area.width, math.tau)
+            echoes.append(
+                self._detection(area, math.sqrt(rng.uniform(inner, outer)), azimuth, None)
+            )
+        return echoes, over
+
+    def _detection(
+        self, area: Area, range_m: float, azimuth: float, target: str | None
+    ) -> Detection:
+        """Its σ is that at the measured place, since the true place's would give the truth away.
+
+        Clutter has the errors of a 1 m² target.
+        """
+        rcs, off = self._rcs.get(target or "", 1.0), azimuth - area.bearing
+        return Detection(
+            range_m=range_m,
+            azimuth=azimuth,
+            sigma_range=self._radar.sigma_range_of(target),
+            sigma_azimuth=_sigma_azimuth(self._antenna, area.width, range_m, off, rcs),
+        )
+
+
+@kernel.entry
+def _sigma_azimuth(
+    antennas: Antennas, width: float, range_m: float, off: float, rcs: float
+) -> float:
+    own = antennas[0]
+    return antenna.sigma_azimuth(own, rcs * antenna.snr(own, width, range_m, wrapped(off)))
 
 
 @kernel.entry

@@ -9,6 +9,7 @@
 """
 
 import os
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -16,6 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _interpreted = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 _not_loaded: list[Any] = []
+_loading = threading.Lock()
 
 
 def inner(function: Function) -> Function:
@@ -39,11 +41,12 @@ def entry(function: Function) -> Function:
 
 def load() -> None:
     """Make ready every entry that has been imported: from the cache, or by compiling it."""
-    while _not_loaded:
-        from radarnet.common.kernel import compiler
+    with _loading:
+        while _not_loaded:
+            from radarnet.common.kernel import compiler
 
-        compiler.load(_not_loaded[0])
-        del _not_loaded[0]
+            compiler.load(_not_loaded[0])
+            del _not_loaded[0]
 
 
 def interpret() -> None:

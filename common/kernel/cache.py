@@ -41,29 +41,31 @@ def fingerprint() -> str:
 
 
 @cache
-def folder() -> Path | None:
-    """The first place that has been filled, or that can be."""
+def _folders() -> list[Path]:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     places = [Path(__file__).with_name("__pycache__"), Path(home)]
     if config.CACHE_DIR:
         places = [Path(config.CACHE_DIR)]
     name = fingerprint()
-    for candidate in (place / "radarnet-kernel" / name for place in places):
+    return [place / "radarnet-kernel" / name for place in places]
+
+
+@cache
+def _writable_folder() -> Path | None:
+    for folder in _folders():
         with suppress(OSError):
-            if candidate.is_dir() and any(candidate.iterdir()):
-                return candidate
-            candidate.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=candidate).close()
-            by_age = sorted(candidate.parent.iterdir(), key=lambda other: other.stat().st_mtime)
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            by_age = sorted(folder.parent.iterdir(), key=lambda other: other.stat().st_mtime)
             for old in by_age[:-KEPT_FOLDERS]:
                 shutil.rmtree(old, ignore_errors=True)
-            return candidate
+            return folder
     return None
 
 
 @cache
 def _say_compiling() -> None:
-    if folder():
+    if _writable_folder():
         log.warning("Compiling radarnet's kernel. This happens once, and takes some seconds.")
     else:
         log.warning(
@@ -72,13 +74,24 @@ def _say_compiling() -> None:
         )
 
 
+def _has(folder: Path, pattern: str) -> bool:
+    with suppress(OSError):
+        return any(folder.glob(pattern))
+    return False
+
+
 class _Locator:
+    def __init__(self, index_files: str) -> None:
+        """The first folder that has this function or, failing that, one that can be written."""
+        holding = (folder for folder in _folders() if _has(folder, index_files))
+        self._folder = next(holding, None) or _writable_folder()
+
     @classmethod
-    def from_function(cls, _function: Any, _file: str) -> "_Locator":
-        return cls()
+    def from_function(cls, function: Any, file: str) -> "_Locator":
+        return cls(f"{Path(file).stem}.{function.__qualname__}-*.nbi")
 
     def get_cache_path(self) -> str:
-        return str(folder() or "")
+        return str(self._folder or "")
 
     def ensure_cache_path(self) -> None:
         Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
@@ -99,7 +112,7 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         found = None
-        if folder():
+        if self.cache_path:
             try:
                 found = super().load_overload(signature, context)
             except Exception:  # a file that a full disk cut short is only a miss
@@ -110,6 +123,6 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         return found
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if folder():
+        if self.cache_path:
             with suppress(OSError):
                 super().save_overload(signature, compiled)

@@ -40,14 +40,15 @@ def load(compiled: Any) -> None:
     compiled.disable_compile()  # so that no later call can stall a scan to compile another form
 
 
-def _numba_type(hint: Any) -> Any:
-    """Of a number, a named tuple of numbers, or an array type from common/arrays.py."""
+def _numba_type(hint: Any, *, alone: bool = True) -> Any:
+    """Of a number, an array type from common/arrays.py, or a named tuple of those."""
     if hint in _SCALARS:
         return _SCALARS[hint]
     if isinstance(hint, type):
         fields = get_type_hints(hint, include_extras=True).values()
-        return numba.types.BaseTuple.from_types(list(map(_numba_type, fields)), hint)
+        return numba.types.BaseTuple.from_types([_numba_type(f, alone=False) for f in fields], hint)
     _, dimensions, dtype = get_args(hint)
-    # Arrays of numbers are only read, so those off the wire will do. Records are changed in place.
-    is_input = np.dtype(dtype).names is None
-    return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C", readonly=is_input)
+    # An array of numbers by itself is only read, so one off the wire will do. Records, and the
+    # arrays in a named tuple, must be writable.
+    read_only = alone and np.dtype(dtype).names is None
+    return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C", readonly=read_only)

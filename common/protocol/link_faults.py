@@ -96,11 +96,11 @@ class FaultOnLink:
         now, state = time_s / (duration_s * (1 - rate)), None
         unit = math.floor(now)
         while state is None:
-            moment = float(unit)
+            moment = 0.0
             for n in itertools.count():
                 gap, drawn, *_ = draws.uniforms(*self.key, "outage", unit, n)
                 moment -= math.log(gap)
-                if moment > min(now, unit + 1):
+                if moment > min(now - unit, 1):
                     break
                 state = drawn
             unit -= 1

@@ -201,6 +201,7 @@ class Report(NamedTuple):
     too_old: Count  # batches that came after the window had closed
     cut_detections: Count = 0  # by the bound on a look's
     cut_tracks: Count = 0  # by the bound on a radar's
+    recued: Names = ()  # tracks that are no more than the cue that a restart gave them
     busy_s: Number = 0.0  # processor time spent on this scan
     overruns: Count = 0
 

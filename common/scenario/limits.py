@@ -10,7 +10,8 @@ from radarnet.common.scenario.values import Problem
 
 MAX_LINKS = 100_000  # pairs of radars
 MAX_TRACKS = 1_000_000  # over all radars
-MAX_TRACKS_KEPT = 50_000_000  # over the window too, at 168 bytes each
+MAX_STATES_KEPT = 25_000_000  # over the window too; at 168 bytes each, 4 GB
+SEARCH_STATES = 1_500  # a radar's tentative tracks, and its largest grid, take as much as these
 MAX_TRACKS_OF_A_RADAR = 2_000  # under `sensing`; beyond it the least likely are cut
 MAX_LOOKS_FUSED = 2_000_000  # in a scan, over all radars
 MAX_PLANNING_STEPS = 2_000_000_000  # in a scan, over all radars
@@ -30,13 +31,12 @@ def check_load(scenario: Scenario, targets: int, changes: Iterable[Change] = ())
         f"{radars:,} radars × {targets:,} targets at once make {{}} tracks",
         "Use fewer radars or fewer targets",
     )
-    # Clutter can fill a radar's list, however few the targets are.
-    modes, tracks = scenario.filter.modes, MAX_TRACKS_OF_A_RADAR if scenario.sensing else targets
+    states = targets * scenario.filter.modes + (SEARCH_STATES if scenario.sensing else 0)
     _require(
-        radars * tracks * (scenario.window + 1) * modes,
-        MAX_TRACKS_KEPT,
-        f"{radars:,} radars × {tracks:,} tracks × {scenario.window + 1} scans of `window`"
-        f"{f' × {modes} modes of the filter' if modes > 1 else ''} make {{}} states to keep",
+        radars * states * (scenario.window + 1),
+        MAX_STATES_KEPT,
+        f"{radars:,} radars, with {states:,} filter states for each of {scenario.window + 1} "
+        "scans of `window`, keep {} states",
         "Shorten `window`, or use fewer radars or fewer targets",
     )
     linked = neighbours(scenario)

@@ -62,8 +62,8 @@ def _check_world(scenario: Scenario, centre: str | None) -> None:
             raise Problem("has an effect only with `sensing`; add `sensing: {}`", *given[0])
         return
     for at, sensor in sensors.items():
-        if sensor.max_range is None:
-            raise Problem("with `sensing` every radar needs `max_range`, to search up to", *at)
+        if (sensor.max_range or 0) < 1:
+            raise Problem("with `sensing` every radar needs `max_range`, of 1 m or more", *at)
     for n, radar in enumerate(scenario.radars):
         refuse_named_interest(scenario, radar.interest, "radars", n)
     for n, change in enumerate(scenario.changes):

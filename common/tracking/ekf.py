@@ -60,23 +60,14 @@ def innovation(x: Floats, P: Floats, z: Any, drift_m: float) -> Innovation:
     """
     dx, dy = x[0] - z.site_x, x[1] - z.site_y
     r, spread = math.sqrt(dx * dx + dy * dy), math.sqrt(P[0, 0] + P[1, 1])
-    across_m, R_rr = r * z.sigma_azimuth, 1.0  # the measurement's error across the line of sight
-    is_near = r < NEAR_SIGMAS * max(spread, z.sigma_range)
-    # Over the track's spread, h bends away from its tangent by about spread² / 2r. Where that is
-    # more than the measurement's error, the paper's filter takes it for fact.
-    error_m = min(z.sigma_range, across_m)
-    is_bent = spread * spread > 2 * r * min(max(error_m, drift_m), WORST_BEND * error_m)
-    if is_near or (is_bent and across_m < spread):
-        # So linearise at the measured place, which is the better known. A track that might be on
-        # either side of the radar says nothing of the azimuth's slope at all.
-        cos, sin = math.cos(z.azimuth), math.sin(z.azimuth)
-        r = math.hypot(r, spread) if is_near else max(z.range_m, z.sigma_range)
-        off_range, off_azimuth = z.range_m - (dx * cos + dy * sin), (dx * sin - dy * cos) / r
-    else:
+    R_rr, at_track = _trust(z, r, spread, drift_m)
+    if at_track:  # as in the paper
         cos, sin = dx / r, dy / r
         off_range, off_azimuth = z.range_m - r, wrapped(z.azimuth - math.atan2(dy, dx))
-    if is_bent:  # the bend that is left, over the lesser of the two errors, counts as noise
-        R_rr += (min(across_m, spread) ** 2 / (r * z.sigma_range)) ** 2
+    else:  # the same, linearised at the measured place
+        cos, sin = math.cos(z.azimuth), math.sin(z.azimuth)
+        r = math.hypot(r, spread) if _is_near(z, r, spread) else max(z.range_m, z.sigma_range)
+        off_range, off_azimuth = z.range_m - (dx * cos + dy * sin), (dx * sin - dy * cos) / r
     H_r = cos / z.sigma_range, sin / z.sigma_range
     H_a = -sin / (r * z.sigma_azimuth), cos / (r * z.sigma_azimuth)
     return Innovation(
@@ -129,6 +120,28 @@ def update(x: Floats, P: Floats, z: Any, drift_m: float) -> Innovation:
 def wrapped(angle: float) -> float:
     """The same direction, within ±π."""
     return angle if abs(angle) < math.pi else (angle + math.pi) % math.tau - math.pi
+
+
+@kernel.inner
+def _trust(z: Any, r: float, spread: float, drift_m: float) -> tuple[float, bool]:
+    """R_rr, and whether to linearise at the track: 1 and yes, but where the paper's filter fails.
+
+    Over the track's spread, h bends away from its tangent by about spread² / 2r. Where that is
+    more than the measurement's error, the paper's filter takes it for fact. Then the better known
+    of track and measurement is the place to linearise, and the bend that is left counts as noise.
+    """
+    across_m, is_near = r * z.sigma_azimuth, _is_near(z, r, spread)
+    error_m = min(z.sigma_range, across_m)
+    if spread * spread <= 2 * r * min(max(error_m, drift_m), WORST_BEND * error_m):
+        return 1.0, not is_near
+    bend_m = min(across_m, spread) ** 2 / max(r, z.sigma_range)
+    return 1 + (bend_m / z.sigma_range) ** 2, not is_near and spread <= across_m
+
+
+@kernel.inner
+def _is_near(z: Any, r: float, spread: float) -> bool:
+    """A track that might be on either side of the radar says nothing of the azimuth's slope."""
+    return bool(r < NEAR_SIGMAS * max(spread, z.sigma_range))
 
 
 @kernel.inner

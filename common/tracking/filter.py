@@ -1,7 +1,8 @@
 """A scenario's filter, over all of a radar's tracks at once.
 
 `FilterStates` has a row for each track. Others may select and join rows, but what is in one is the
-filter's own business. No method changes the states that it is given.
+filter's own business. No method changes the states that it is given. Kernel code hands a row to
+`imm.start`, `imm.update` and `imm.estimate`, and an estimate to `ekf.innovation`.
 """
 
 import math
@@ -53,7 +54,7 @@ class Filter:
 
     def predict(self, states: FilterStates) -> FilterStates:
         predicted = np.empty(states.shape, MODE)
-        _predict(states, *self.models, predicted)
+        _predict(states, self.models, predicted)
         return predicted
 
     def update(self, states: FilterStates, measurements: Measurements) -> FilterStates:
@@ -80,15 +81,8 @@ def _start(chances: Floats1, x: Floats2, P: Floats3, states: FilterStates) -> No
 
 
 @kernel.entry
-def _predict(
-    states: FilterStates,
-    period_s: float,
-    noise: Floats1,
-    turning: Floats1,
-    switching: Floats2,
-    predicted: FilterStates,
-) -> None:
-    models, scratch = Models(period_s, noise, turning, switching), np.empty(len(noise))
+def _predict(states: FilterStates, models: Models, predicted: FilterStates) -> None:
+    scratch = np.empty(len(models.noise))
     for track in range(len(states)):
         imm.predict(states[track], models, predicted[track], scratch)
 

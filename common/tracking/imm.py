@@ -40,7 +40,7 @@ def imm_models(period_s: float, a: float) -> tuple[Models, Floats]:
         return np.ascontiguousarray(power)
 
     models = Models(
-        period_s=period_s,
+        period_s=float(period_s),
         noise=np.square([a / 20, a / 2, a / 5, a / 5]),
         turning=np.array([0, 0, a / 2, -a / 2]),
         switching=after(period_s),

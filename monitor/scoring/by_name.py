@@ -5,13 +5,11 @@ A track that was not reported coasts, so that a crash never lowers the cost.
 
 from collections.abc import Mapping
 
-import numpy as np
-
-from radarnet.common.arrays import Bools, Floats
+from radarnet.common.arrays import Floats
 from radarnet.common.game.sites import interests
-from radarnet.common.protocol.messages import Report, Tracks, Truth
+from radarnet.common.protocol.messages import Report, Truth
 from radarnet.common.scenario.model import Change, Scenario
-from radarnet.common.tracking.filter import Filter, FilterStates, estimates
+from radarnet.common.tracking.filter import Filter, estimates
 from radarnet.common.tracking.turnover import Turnover
 from radarnet.monitor.scoring.pairs import NOTHING, Pairing, of_every_target
 from radarnet.monitor.scoring.sums import SearchSums
@@ -30,8 +28,6 @@ class PairByName:
         self._changes: tuple[Change, ...] = ()
         self._last = [NOTHING] * len(self._scenario.radars)
         self._interest = [NOTHING.interest] * len(self._last)
-        self._dead: set[int] = set()
-        self._recued: dict[int, FilterStates] = {}  # by radar: what a cue has coasted to since
 
     def pair(self, truth: Truth, reports: Mapping[str, Report]) -> Pairing:
         tick = truth.tick
@@ -53,40 +49,24 @@ class PairByName:
     def _tracks_of(
         self, radar: int, report: Report | None, turnover: Turnover | None
     ) -> tuple[Floats, Floats]:
-        if report is None or report.down:
-            self._dead.add(radar)
-        elif report.rejoined or radar in self._dead:
-            self._dead.discard(radar)
-            self._recued[radar] = self._filter.from_cues(np.zeros((1, 4)))
-        if report and report.tracks.names == self._targets and radar not in self._recued:
+        if report and report.tracks.names == self._targets and not report.recued:
             return report.tracks.states, report.tracks.covariances
 
         states = self._filter.start(self._last[radar].states, self._last[radar].covariances)
         if turnover:
             states = turnover.carry(states, self._filter.from_cues(turnover.cues))
         x, P = estimates(self._filter.predict(states))
-        if radar in self._recued:
-            self._recued[radar] = self._filter.predict(self._recued[radar])
         if report and report.tracks.names:
-            self._replace(radar, report.tracks, x, P)
+            self._replace(report, x, P)
         return x, P
 
-    def _replace(self, radar: int, reported: Tracks, x: Floats, P: Floats) -> None:
-        """Put reported tracks in the place of the coasted ones."""
-        rows = {target: row for row, target in enumerate(self._targets)}
-        own = np.flatnonzero([name in rows for name in reported.names])
-        at = np.array([rows[reported.names[row]] for row in own], np.intp)
-        earned = ~self._is_only_a_cue(radar, reported.covariances[own], P[at])
-        own, at = own[earned], at[earned]
-        x[at], P[at] = reported.states[own], reported.covariances[own]
-
-    def _is_only_a_cue(self, radar: int, reported: Floats, coasted: Floats) -> Bools:
-        """Tracks that a restart has made better than they were, with no measurement."""
-        if radar not in self._recued:
-            return np.zeros(len(reported), bool)
-        cue = estimates(self._recued[radar])[1][0].trace()
-        found: Bools = np.isclose(reported.trace(axis1=1, axis2=2), cue, rtol=1e-9)
-        found &= coasted.trace(axis1=1, axis2=2) > cue * (1 + 1e-9)
-        if not found.any():
-            del self._recued[radar]
-        return found
+    def _replace(self, report: Report, x: Floats, P: Floats) -> None:
+        """Put reported tracks in the place of coasted ones, but none that a restart made better."""
+        rows, recued = {target: row for row, target in enumerate(self._targets)}, set(report.recued)
+        tracks = report.tracks
+        for name, state, covariance in zip(
+            tracks.names, tracks.states, tracks.covariances, strict=True
+        ):
+            row = rows.get(name)
+            if row is not None and (name not in recued or covariance.trace() >= P[row].trace()):
+                x[row], P[row] = state, covariance

@@ -4,11 +4,13 @@ import dataclasses
 import math
 from dataclasses import dataclass
 from hashlib import blake2b
-from typing import Any
+from typing import Any, cast
 from zlib import crc32
 
 import numpy as np
+from msgspec import msgpack
 
+from radarnet.common.arrays import Floats
 from radarnet.common.protocol.messages import COUNTERS, FaultCount, LinkCount
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.scorer import Score
@@ -144,8 +146,9 @@ class Tally:
             self._links[radar] = report.links
             self._cut[radar] = report.cut_detections, report.cut_tracks
             # A checksum first, as hashing the arrays themselves takes as long as filtering them.
-            tracks = crc32(report.tracks.covariances.data, crc32(report.tracks.states.data))
-            self._digest.update(ascii((radar, score.scan, report.beams, tracks)).encode())
+            names, *arrays = report.tracks
+            sums = [crc32(cast(Floats, array).data) for array in arrays]
+            self._digest.update(msgpack.encode((radar, score.scan, report.looks, names, sums)))
 
     def result(self) -> RunResult:
         scenario = self._scenario

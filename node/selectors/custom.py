@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from hashlib import blake2b
+from itertools import islice
 from pathlib import Path
 from types import ModuleType
 
@@ -34,7 +35,7 @@ class Custom:
             choice = self._choose(view)
             if isinstance(choice, str | dict | set | frozenset) or not hasattr(choice, "__iter__"):
                 raise SelectorError(f"returned {choice!r:.60}, not a list of target ids")
-            beams = list(choice)
+            beams = list(islice(choice, 1000))  # it may be endless
             if len(beams) > view.beams:
                 raise SelectorError(f"chose {len(beams)} beams, over the budget of {view.beams}")
             for target in beams:

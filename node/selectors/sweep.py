@@ -1,8 +1,8 @@
 """Under `sensing`, the search of a radar whose selector only knows how to choose among targets.
 
-In a share of its scans every beam goes to the next sector. In the others the selector chooses as
-it would in the paper's world, with the confirmed tracks as its targets and its whole budget. Its
-last choices then give way to follow-ups, and beams that it leaves unused search.
+The selector chooses in every scan as it would in the paper's world, with the confirmed tracks as
+its targets and its whole budget. In a share of the scans all its choices give way to the next
+sectors, and in the others its last ones give way to follow-ups. Beams that it leaves unused search.
 """
 
 import math
@@ -14,7 +14,8 @@ import numpy as np
 
 from radarnet.node.selectors.view import NO_SEARCH, Chooser, RadarView
 
-_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly, however many radars there are
+# The multiples of such a number spread evenly, and never fall into step with a selector's period.
+_GOLDEN, _SILVER = (math.sqrt(5) - 1) / 2, math.sqrt(2) - 1
 
 
 class Sweep:
@@ -22,14 +23,14 @@ class Sweep:
         """`place`, the radar's in the scenario, staggers the radars in time and in bearing."""
         self._selector = selector
         self._share = share
-        self._phase = place * _GOLDEN % 1
+        self._phase = place * _SILVER % 1
         self._swept = 0
         self._chosen: tuple[str, ...] = ()
 
     def choose(self, view: RadarView) -> Sequence[str]:
+        self._chosen = tuple(self._selector.choose(self._confirmed_only(view)))
         beams: list[str] = []
-        if (view.scan * self._share + self._phase) % 1 >= self._share:
-            self._chosen = tuple(self._selector.choose(self._confirmed_only(view)))
+        if (view.scan * _GOLDEN + self._phase) % 1 >= self._share:
             beams = [*_follow_ups(view), *self._chosen][: view.beams]
         while len(beams) < view.beams:
             first = int(self._phase * len(view.sectors))
@@ -41,7 +42,7 @@ class Sweep:
         keep = view.search.confirmed
         targets = tuple(compress(view.targets, keep.tolist()))
         rows = {name: row for row, name in enumerate(targets)}
-        weights = view.weights[:, keep]
+        weights = np.ascontiguousarray(view.weights[:, keep])
         weights.setflags(write=False)
         return replace(
             view,
@@ -62,8 +63,8 @@ class Sweep:
 
 
 def _follow_ups(view: RadarView) -> list[str]:
-    """Tentative tracks that this radar saw last, the likeliest first, for up to half its beams."""
+    """Tentative tracks that this radar saw last, the likeliest first, for half its beams on average."""
     search = view.search
     rows = np.flatnonzero(~search.confirmed & search.seen_by_me & view.sees[:, view.me])
     rows = rows[np.argsort(-view.existence[rows], kind="stable")]
-    return [view.targets[row] for row in rows[: math.ceil(view.beams / 2)]]
+    return [view.targets[row] for row in rows[: (view.beams + view.scan % 2) // 2]]

@@ -27,12 +27,11 @@ from radarnet.common import kernel
 from radarnet.common.arrays import Bools2, Floats, Floats1, Floats2, Floats3, Ints, Ints1, Ints2
 from radarnet.common.game.gain import Effect, Terms, gain, together, track_terms, with_one_more
 from radarnet.common.scenario.selector import NoOptions
+from radarnet.node.selectors.sectors import Sectors, best_sector, search, sectors_for
 from radarnet.node.selectors.view import RadarView
-from radarnet.node.tracking.sectors import Coverage, finds, take_out
 
 IMPROVEMENT_ROUNDS = 4
 SETTLED = 0.01  # a round that adds less than this share of the beams' worth is the last
-FIND_WORTH = 3  # a target that is found pays for many scans
 
 _TIE = 1e-9  # an improvement smaller than this share of the value at stake is rounding
 
@@ -47,17 +46,6 @@ class Board(NamedTuple):
     sees: Bools2  # (T, R)
     existence: Floats1  # (T,) r
     cap: float  # c²
-
-
-class Sectors(NamedTuple):
-    """Those of all R radars. Where they overlap they share the grid, as beams share a track."""
-
-    numbers: Ints  # (S,) in `coverage`
-    owners: Ints  # (S,)
-    coverage: Coverage
-    unfound: Floats  # the grid, less what the planned looks will find
-    worth: Floats  # (R,) of one target found by that radar, to all who hear it
-    gains: Floats  # (S,) at most what a look would add to U
 
 
 class Plan(NamedTuple):
@@ -81,7 +69,7 @@ class Team:
 
 def own_share(view: RadarView, heard: Mapping[str, Sequence[str]]) -> list[str]:
     """Of the plan for this radar and the neighbours that it has `heard`."""
-    group, search = view.group, view.search
+    group = view.group
     present = [n for n, radar in enumerate(group.ids) if n == view.me or radar in heard]
     # A neighbour that runs another selector is expected to repeat itself.
     others = {radar: heard[radar] for radar in heard if radar not in group.teammates}
@@ -89,14 +77,10 @@ def own_share(view: RadarView, heard: Mapping[str, Sequence[str]]) -> list[str]:
     for n in present:
         if group.ids[n] not in others:
             budgets[n] = group.beams[n]
-    beams = _plan(
-        *(*_board(view, present), budgets, view.counts(others), len(present)),
-        *(search.sectors, search.owners, *search.coverage, search.unfound),
-    )
+    beams = _plan(_board(view, present), sectors_for(view, present), budgets, view.counts(others))
+    first_sector = view.search.owners.searchsorted(view.me)
     return [
-        view.targets[track]
-        if track >= 0
-        else view.sectors[sector - search.owners.searchsorted(radar)]
+        view.targets[track] if track >= 0 else view.sectors[sector - first_sector]
         for radar, track, sector in zip(*beams.tolist(), strict=True)
         if radar == view.me
     ]
@@ -112,43 +96,21 @@ def _board(view: RadarView, present: list[int]) -> Board:
         moments, hears, weights = view.moments[None], hears[:1], np.add.reduce(weights)[None]
     return Board(
         moments=moments,
-        weights=weights,
+        weights=weights.copy(),
         hears=hears,
         effects=view.effects,
         sees=view.sees,
-        existence=view.existence,
+        existence=view.existence.copy(),
         cap=float(view.search.cutoff) ** 2,
     )
 
 
 @kernel.entry
-def _plan(
-    moments: Floats3,
-    weights: Floats2,
-    hears: Bools2,
-    effects: Floats3,
-    sees: Bools2,
-    existence: Floats1,
-    cap: float,
-    budgets: Ints1,
-    expected: Ints2,
-    present: int,
-    numbers: Ints1,
-    owners: Ints1,
-    starts: Ints1,
-    cells: Ints1,
-    chances: Floats1,
-    unfound: Floats1,
-) -> Ints:
+def _plan(board: Board, sectors: Sectors, budgets: Ints1, expected: Ints2) -> Ints:
     """The radar, track and sector of each beam, (3, B), on top of the `expected` counts."""
-    board = Board(moments, weights, hears, effects, sees, existence, cap)
-    (tracks, radars), beams, worth = expected.shape, 0, np.empty(len(budgets))
-    for radar in range(radars):
-        beams, worth[radar] = beams + budgets[radar], 0.0
-        for holder in range(len(hears)):  # each of which stands for one radar, or for all present
-            worth[radar] += hears[holder, radar] * present / len(hears) * FIND_WORTH * cap / 2
-    coverage, gains = Coverage(starts, cells, chances), np.empty(len(numbers))
-    sectors = Sectors(numbers, owners, coverage, unfound.copy(), worth, gains)
+    (tracks, radars), beams = expected.shape, 0
+    for budget in budgets:
+        beams += budget
     chosen = np.full((3, beams), -1)
     plan = Plan(
         radars=chosen[0],
@@ -197,19 +159,16 @@ def _fill(board: Board, sectors: Sectors, plan: Plan, left: Ints, best: Floats) 
     for track in range(len(best)):
         _price(board, track, plan.counts[track], plan.gains[track])
         best[track] = _best_radar(plan.gains[track], left)[1]
-    for sector in range(len(sectors.gains)):
-        sectors.gains[sector] = _sector_gain(sectors, sector)
     beam = 0
     while beam < len(plan.radars):
         track, top = -1, -math.inf
         for other in range(len(best)):
             if best[other] > top:
                 track, top = other, best[other]
-        sector = _best_sector(sectors, left, top)
+        sector = best_sector(sectors, left, top)
         if sector >= 0:
-            radar, plan.sectors[beam] = sectors.owners[sector], sector
+            radar, plan.sectors[beam] = search(sectors, sector), sector
             left[radar] -= 1
-            take_out(sectors.coverage, sectors.numbers[sector], sectors.unfound)
         elif track >= 0:
             radar, best[track] = _best_radar(plan.gains[track], left)
             if best[track] < top:
@@ -223,27 +182,6 @@ def _fill(board: Board, sectors: Sectors, plan: Plan, left: Ints, best: Floats) 
             return
         plan.radars[beam] = radar
         beam += 1
-
-
-@kernel.inner
-def _best_sector(sectors: Sectors, left: Ints, to_beat: float) -> int:
-    """−1 if none gains more than that. A sector's gain too is checked only at the top."""
-    while True:
-        sector, top = -1, to_beat
-        for other in range(len(sectors.gains)):
-            if sectors.gains[other] > top and left[sectors.owners[other]]:
-                sector, top = other, sectors.gains[other]
-        if sector < 0:
-            return sector
-        sectors.gains[sector] = _sector_gain(sectors, sector)
-        if not sectors.gains[sector] < top:
-            return sector
-
-
-@kernel.inner
-def _sector_gain(sectors: Sectors, sector: int) -> float:
-    found = finds(sectors.coverage, sectors.numbers[sector], sectors.unfound)
-    return float(sectors.worth[sectors.owners[sector]] * found)
 
 
 @kernel.inner

@@ -84,7 +84,7 @@ class RadarView:
     def expected_finds(self) -> Floats:
         search = self.search
         own = search.sectors[search.owners == self.me]
-        return expected_finds(*search.coverage, own, search.unfound)
+        return expected_finds(search.coverage, own, search.unfound)
 
     @cached_property
     def visible(self) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from radarnet.common import kernel
-from radarnet.common.arrays import Floats, Floats1, Ints, Ints1, Records
+from radarnet.common.arrays import Floats, Floats1, Ints, Records
 from radarnet.common.tracking import ekf, imm
 from radarnet.common.tracking.antenna import Antennas
 from radarnet.common.tracking.assignment import best_pairs
@@ -73,18 +73,13 @@ def associate(
     antennas: Antennas,
     priors: Priors,
     unfound: Floats1,
-    cell_m: float,
-    keys: Ints1,
-    areas: Floats1,
-    starts: Ints1,
-    sector_cells: Ints1,
-    chances: Floats1,
+    cells: Cells,
+    coverage: Coverage,
 ) -> tuple[int, Floats, Floats, Floats]:
     """Take one scan's looks in turn, changing `lives` and `states`, of which `count` are in use.
 
     Gives the new count, the estimates, and the new grid.
     """
-    cells, coverage = Cells(cell_m, keys, areas), Coverage(starts, sector_cells, chances)
     rows, unfound_now = len(lives), unfound.copy()
     x, P = np.empty((rows, 4)), np.empty((rows, 4, 4))
     table = Table(lives, states, x, P, np.empty(rows), np.empty(len(first_chances)))

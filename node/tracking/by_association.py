@@ -89,8 +89,8 @@ class ByAssociation:
             self.antennas,
             self._priors,
             tracks.unfound,
-            *self.grid.cells,
-            *self.grid.coverage,
+            self.grid.cells,
+            self.grid.coverage,
         )
         return self._reviewed(
             lives[:count], states[:count], x[:count], P[:count], unfound, tracks.cut
@@ -117,7 +117,7 @@ class ByAssociation:
             wanted[surest_first[MAX_TRACKS_OF_A_RADAR:]] = False
             cut += int(over)
         keep, unfound = life.review(
-            lives, x, P, wanted, self.antennas, self._priors.lost_sigma, *self.grid.cells, unfound
+            lives, x, P, wanted, self.antennas, self._priors.lost_sigma, self.grid.cells, unfound
         )
         if np.count_nonzero(keep) < len(keep):
             lives, states = lives[keep], states[keep]

@@ -17,6 +17,7 @@ class NamedTracks:
     names: tuple[str, ...]
     rows: dict[str, int]
     states: FilterStates
+    recued: frozenset[str]  # begun from a spare cue, and not measured since
 
 
 class ByName:
@@ -25,17 +26,20 @@ class ByName:
         self._sites = {radar.id: radar.site for radar in scenario.radars}
 
     def start(self) -> NamedTracks:
-        return NamedTracks((), {}, self.filter.from_cues(np.empty((0, 4))))
+        return NamedTracks((), {}, self.filter.from_cues(np.empty((0, 4))), frozenset())
 
     def predict(self, tracks: NamedTracks, tick: Tick) -> NamedTracks:
-        names, rows, states = tracks.names, tracks.rows, tracks.states
+        names, rows, states, recued = tracks.names, tracks.rows, tracks.states, tracks.recued
         if turnover := Turnover.at(names, tick):
             names, states = (
                 turnover.targets,
                 turnover.carry(states, self.filter.from_cues(turnover.cues)),
             )
+            recued = frozenset(
+                n for n in names if n not in tick.cues and (n in recued or n not in rows)
+            )
             rows = {name: row for row, name in enumerate(names)}
-        return NamedTracks(names, rows, self.filter.predict(states))
+        return NamedTracks(names, rows, self.filter.predict(states), recued)
 
     def update(self, tracks: NamedTracks, batches: Sequence[Batch]) -> NamedTracks:
         """The paper's sequential updates, in the scenario's order of radars."""
@@ -47,4 +51,5 @@ class ByName:
             for detection in look.detections
         ]
         states = self.filter.update(tracks.states, np.array(measurements, MEASUREMENT))
-        return NamedTracks(tracks.names, tracks.rows, states)
+        recued = tracks.recued and tracks.recued - {tracks.names[z[0]] for z in measurements}
+        return NamedTracks(tracks.names, tracks.rows, states, recued)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from radarnet.common import kernel
-from radarnet.common.arrays import Bools, Bools1, Floats, Floats1, Floats2, Floats3, Ints1, Records
+from radarnet.common.arrays import Bools, Bools1, Floats, Floats1, Floats2, Floats3, Records
 from radarnet.common.tracking.antenna import Antennas
 from radarnet.node.tracking.unfound import Cells, cell_at
 
@@ -84,20 +84,14 @@ def review(
     wanted: Bools1,
     antennas: Antennas,
     lost_sigma: float,
-    cell_m: float,
-    keys: Ints1,
-    areas: Floats1,
+    cells: Cells,
     unfound: Floats1,
 ) -> tuple[Bools, Floats]:
     """Confirm and doubt tracks, in place. Gives which to keep, and the grid with the others' r.
 
     Without that return, a target whose track dies young is forgotten where it was nearly found.
     """
-    cells, keep, unfound_now = (
-        Cells(cell_m, keys, areas),
-        np.empty(len(x), np.bool_),
-        unfound.copy(),
-    )
+    keep, unfound_now = np.empty(len(x), np.bool_), unfound.copy()
     for track in range(len(x)):
         life, east, north = lives[track], x[track, 0], x[track, 1]
         is_sharp = P[track, 0, 0] + P[track, 1, 1] <= lost_sigma**2

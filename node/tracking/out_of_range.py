@@ -24,11 +24,15 @@ class OutOfRange:
         self._columns = {radar.id: n for n, radar in enumerate(radars) if radar.max_range}
         self._sites = np.array([radar.site for radar in radars], float)
         self._ranges = np.array([radar.max_range or np.inf for radar in radars], float)
+        self._newest: dict[tuple[str, str], int] = {}  # by radar and target: the last look's scan
         self._rests: dict[tuple[str, str], tuple[int, int]] = {}  # the miss's scan, and the length
 
     def note(self, batch: Batch) -> None:
         for look in batch.looks if batch.radar in self._columns else ():
             key = batch.radar, look.track or ""
+            if batch.scan < self._newest.get(key, 0):
+                continue  # old news, which came late
+            self._newest[key] = batch.scan
             scan, length = self._rests.pop(key, (0, 0))
             if not look.detections:
                 if batch.scan > scan:
@@ -42,6 +46,8 @@ class OutOfRange:
         turn, offers = tick.scan // OFFER_EVERY_SCANS, tick.scan % OFFER_EVERY_SCANS == 0
         if not self._columns or not (offers or self._rests):
             return
+        if offers:
+            self._newest = {key: scan for key, scan in self._newest.items() if key[1] in rows}
         beyond = np.hypot(*(x[:, None, :2] - self._sites).T).T - self._ranges
         at_edge = np.abs(beyond) < EDGE_SIGMAS * np.sqrt(P[:, 0, 0] + P[:, 1, 1])[:, None]
         may_see = listed & at_edge & (beyond > 0)

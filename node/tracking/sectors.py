@@ -26,11 +26,9 @@ def finds(coverage: Coverage, sector: int, unfound: Floats) -> float:
 
 
 @kernel.entry
-def expected_finds(
-    starts: Ints1, cells: Ints1, chances: Floats1, sectors: Ints1, unfound: Floats1
-) -> Floats:
+def expected_finds(coverage: Coverage, sectors: Ints1, unfound: Floats1) -> Floats:
     """The same for each of several sectors."""
-    coverage, found = Coverage(starts, cells, chances), np.empty(len(sectors))
+    found = np.empty(len(sectors))
     for n in range(len(sectors)):
         found[n] = finds(coverage, sectors[n], unfound)
     return found

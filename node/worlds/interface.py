@@ -21,6 +21,10 @@ class RadarWorld(Protocol):
     def cut(self) -> int:
         """Tracks that a bound has deleted."""
 
+    @property
+    def recued(self) -> tuple[str, ...]:
+        """As in a Report."""
+
     def selector(self, group: Group) -> Chooser:
         """A new one, as the group has it for this radar."""
 

@@ -45,6 +45,10 @@ class PaperWorld:
         self._crc = _crc(())
         self._existence, self._confirmed = np.ones(0), np.ones(0, bool)
 
+    @property
+    def recued(self) -> tuple[str, ...]:
+        return tuple(sorted(self.tracker.fuse().recued))
+
     def selector(self, group: Group) -> Chooser:
         return build_selector(group.selector)
 

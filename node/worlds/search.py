@@ -25,6 +25,8 @@ from radarnet.node.tracking.unfound import sectors_of
 
 
 class SearchWorld:
+    recued = ()
+
     def __init__(self, scenario: Scenario, group: Group) -> None:
         assert scenario.sensing is not None
         self._rules = rules = ByAssociation(scenario)

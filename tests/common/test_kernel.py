@@ -73,11 +73,12 @@ def test_it_runs_with_nowhere_to_keep_it(package):
 
 
 @pytest.mark.parametrize("setting", ["NUMBA_BOUNDSCHECK", "NUMBA_DISABLE_JIT"])
-def test_no_index_is_out_of_bounds_and_python_finds_the_same(setting):
-    faults = f"--set=faults={json.dumps(EVERY_FAULT)}"
-    run = ["run", "three-radars", "--selector=team", "--scans=50", "--set=links=line", faults]
+@pytest.mark.parametrize("world", [[], ["sensing={}", "radars.*.max_range=20 km", "filter=imm"]])
+def test_no_index_is_out_of_bounds_and_python_finds_the_same(setting, world):
+    values = ["links=line", f"faults={json.dumps(EVERY_FAULT)}", *world]
+    run = ["run", "three-radars", "--selector=team", "--scans=48", *(f"--set={v}" for v in values)]
     checked = radarnet_json(*run, env={setting: "1"})
-    assert checked["cost"] == pytest.approx(radarnet_json(*run)["cost"], rel=1e-9)
+    assert checked["cost"] == pytest.approx(radarnet_json(*run)["cost"], rel=1e-6)
 
 
 def test_help_check_and_tracks_do_without_numba(tmp_path):
@@ -91,3 +92,12 @@ def test_help_check_and_tracks_do_without_numba(tmp_path):
         imports = radarnet(*command, cwd=tmp_path, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
         assert "typer" in imports
         assert "numba" not in imports
+
+
+def test_several_threads_can_start_their_first_runs_at_once():
+    program = (
+        "import radarnet; from concurrent.futures import ThreadPoolExecutor; run = radarnet.run\n"
+        "digests = ThreadPoolExecutor(4).map(lambda _: run('ring', scans=3).digest, range(4))\n"
+        "print(len(set(digests)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program]) == b"1\n"

@@ -42,9 +42,9 @@ def test_detections_and_their_errors_follow_the_formulas(range_m, off_deg, width
     looks, _ = fire(Area(3.1, width, 0.0, 1e6), [still(range_m, 3.1 + off, rcs=rcs)])
     found = np.array([look[0] for look in looks if look])
     assert len(found) / len(looks) == pytest.approx(1e-6 ** (1 / (1 + snr)), abs=0.025)
-    np.testing.assert_allclose(found[:, 2:], [(15, sigma_azimuth)] * len(found))
+    np.testing.assert_allclose(np.median(found[:, 2:], axis=0), (15, sigma_azimuth), rtol=0.01)
     off_azimuth = (found[:, 1] - 3.1 - off + math.pi) % math.tau - math.pi
-    errors = np.column_stack([found[:, 0] - range_m, off_azimuth]) / found[:, 2:]
+    errors = np.column_stack([found[:, 0] - range_m, off_azimuth]) / (15, sigma_azimuth)
     np.testing.assert_allclose(errors.mean(axis=0), 0, atol=0.12)
     np.testing.assert_allclose(errors.std(axis=0), 1, atol=0.08)
 
@@ -57,6 +57,14 @@ def test_nothing_is_seen_outside_the_look_the_range_or_the_list():
     assert {round(found.range_m, -3) for look in looks for found in look} == {11_000, 12_000}
     assert all(look == tuple(sorted(look)) for look in looks)
     assert batches[0].looks[0].area == (0, B, 10_000, RANGE)
+
+
+def test_a_detections_sigma_tells_nothing_that_its_place_does_not():
+    looks, _ = fire(Area(0.0, 0.3, 0.0, 2e4), [still(15_000, 0)], scans=1, clutter=0.05)
+    found = np.array([d for look in looks for d in look])
+    snr = 10**2.2 * (RANGE / found[:, 0]) ** 4 * B / 0.3
+    flat = np.abs(found[:, 1]) < (0.3 - B) / 2
+    np.testing.assert_allclose(found[flat, 3], np.hypot(0.002, B / 1.6 / np.sqrt(2 * snr[flat])))
 
 
 def test_the_scenarios_other_keys_still_act():

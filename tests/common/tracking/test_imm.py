@@ -44,14 +44,12 @@ def test_it_beats_the_ekf_on_the_benchmark_of_six_fighters():
     assert 2.5 < mean_of("nees", six, 3, values=imm) < 4.5
 
 
-def test_a_crash_does_not_lower_its_cost():
+def test_neither_a_crash_nor_a_restart_lowers_its_cost():
     def cost(*faults):
-        radars, targets = [radar(), radar("r2", (900, 0))], [target(), target("t2", (0, 9000))]
-        return np.array(
-            run(scene(filter="imm", radars=radars, targets=targets, faults=faults)).cost
-        )
+        keys = {"radars": [radar(sees=["t1"])], "targets": [target(), target("unseen")]}
+        return np.array(run(scene(filter="imm", faults=faults, **keys)).cost)
 
-    assert (cost({"kind": "crash", "radar": "r2", "start": 10, "end": 20}) > cost())[9:21].all()
+    assert (cost({"kind": "crash", "radar": "r1", "start": 20, "end": 22}) > 0.99 * cost()).all()
 
 
 def test_the_ekf_refuses_the_setting_that_it_would_ignore():

@@ -49,6 +49,22 @@ def test_selectors_of_the_papers_world_run_beside_a_sweep(selector):
     assert result.held > 0.85
 
 
+def test_every_radar_sweeps_its_share_and_asks_its_selector_in_every_scan(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "class Mine:\n"
+        "    scan = 0\n"
+        "    def choose(self, view):\n"
+        "        self.scan += 1\n"
+        "        assert view.scan == self.scan\n"
+        "        return view.visible[:1] * view.beams\n"
+    )
+    watched = searching(THREE, targets=[target(velocity=(0, 0))], scans=140, process_noise=0)
+    scans = scores(watched, selector=f"{tmp_path}/mine.py:Mine")[40:]
+    for name in ("r1", "r2", "r3"):
+        swept = sum(score.reports[name].beams == (None, None) for score in scans)
+        assert swept == pytest.approx(30, abs=2)
+
+
 def test_a_users_selector_can_choose_sectors(tmp_path):
     (tmp_path / "mine.py").write_text(
         "class Mine:\n"
