@@ -67,9 +67,11 @@ def test_a_restarted_radar_holds_no_pipe_or_socket_of_another_service(network):
     wait_for(lambda: not network.alive()["r2"], "the monitor to miss r2")
     wait_for(lambda: network.alive()["r2"], "r2's return")
     radar, stderr = network.process("--id=r2"), Path("/proc/self/fd/2").resolve().name
+    parents = held(network.process("radarnet.serve.parent")) - {stderr}
+    [lifeline] = [link for link in parents if link.startswith("pipe:")]  # it carries nothing
     for other in network.processes():
         if other != radar:
-            assert held(radar) & held(other) <= {stderr}
+            assert held(radar) & held(other) <= {stderr, lifeline}
     assert radar.memory_full_info().uss < radar.memory_info().rss / 2
 
 
