@@ -19,7 +19,7 @@ from radarnet.monitor.feed import Feed
 from radarnet.monitor.recording.thread import RecordingThread
 from radarnet.monitor.scoring.result import Tally
 from radarnet.monitor.scoring.scorer import Score
-from radarnet.monitor.scoring.yardstick import Yardstick
+from radarnet.monitor.scoring.yardstick import Ideal, Yardstick
 from radarnet.monitor.views.live import Live
 
 CLOSE_RECORDING_S = 2.0  # a disk that hangs must not keep the process alive
@@ -111,10 +111,10 @@ class _Monitor:
             else:
                 self._options.announce({"result": self.live.result})
 
-    def _on_yardstick(self, scan: int, costs: Sequence[float]) -> None:
-        self.live.history.add_yardstick(scan, costs)
+    def _on_yardstick(self, scan: int, radars: Sequence[Ideal]) -> None:
+        self.live.history.add_yardstick(scan, radars)
         if self._recording:
-            self._recording.add_yardstick(scan, costs)
+            self._recording.add_yardstick(scan, radars)
 
     def _note_who_is_heard(self) -> None:
         radars = frozenset(filter(self.feed.hears, self._options.radars))

@@ -17,6 +17,12 @@ _FIGURES: _Table = (
     ("cost", "cost", "Sum of interest times the trace of each track's covariance."),
     ("position_rmse_meters", "position_rmse", "Position error against truth."),
     ("nees", "nees", "Mean NEES; 4 when the filter is consistent."),
+    ("gospa", "gospa", "GOSPA on position, in metres."),
+    ("held", "held", "Share of the targets in range that have a track."),
+    ("false_tracks", "false_tracks", "Confirmed tracks with no target, for each radar."),
+    ("switches", "switches", "Times that a target's track has changed name, for each radar."),
+    ("time_to_track", "time_to_track", "Mean seconds from coming into range to a track, so far."),
+    ("search_share", "search_share", "Share of the looks that search."),
 )
 _NETWORK: _Table = (("scan", "scan", "The last scan that was scored."), *_FIGURES)
 _CLOCK: _Table = (
@@ -30,6 +36,8 @@ _RADAR: _Table = (
     ("busy_seconds", "busy_s", "Processor time spent on the last scan."),
     ("overruns_total", "overruns", "Scans that it did not finish in time."),
     ("too_old_total", "too_old", "Batches that came too late to be fused."),
+    ("cut_detections_total", "cut_detections", "Detections over the bound on a look's."),
+    ("cut_tracks_total", "cut_tracks", "Tracks over the bound on a radar's."),
 )
 _LINK: _Table = (
     ("sent_total", "sent", "Messages sent."),

@@ -11,8 +11,8 @@ from typing import Any
 from radarnet.common.csv_text import spreadsheet_text
 from radarnet.common.errors import InputError
 from radarnet.common.protocol.messages import COUNTERS
+from radarnet.monitor.recording.layout import UPPER
 from radarnet.monitor.recording.playback import Playback
-from radarnet.monitor.recording.recorder import UPPER
 from radarnet.monitor.scoring.snapshot import Figures, RadarRow, Snapshot
 
 Rows = Iterator[Sequence[Any]]
@@ -20,15 +20,22 @@ Rows = Iterator[Sequence[Any]]
 _AXES = ("x", "y", "vx", "vy")
 _STATE = ("x_m", "y_m", "vx_m_s", "vy_m_s")
 _COVARIANCE = tuple(f"p_{_AXES[row]}_{_AXES[column]}" for row, column in zip(*UPPER, strict=True))
+_AREA = ("bearing_rad", "width_rad", "near_m", "far_m")
+_DETECTION = ("range_m", "azimuth_rad", "sigma_range_m", "sigma_azimuth_rad")
+_FIGURES, _SEARCH = Figures._fields[:4], Figures._fields[4:]
+_RADAR, _CUT = RadarRow._fields[:6], RadarRow._fields[6:]
 
-# Each also begins with `scan` and `time_s`.
+# Each also begins with `scan` and `time_s`. Programs read them by place, so a new one goes last.
 COLUMNS = {
-    "truth": ("target", *_STATE),
-    "tracks": ("radar", "target", "interest", *_STATE, *_COVARIANCE),
-    "beams": ("radar", "beam", "target"),
-    "measurements": ("radar", "beam", "target", "range_m", "azimuth_rad"),
-    "metrics": (*Figures._fields, "yardstick_cost"),
-    "radars": (*RadarRow._fields, *Figures._fields),
+    "truth": ("target", *_STATE, "in_range"),
+    "tracks": (
+        *("radar", "target", "interest", *_STATE, *_COVARIANCE),
+        *("track", "confirmed", "existence"),
+    ),
+    "beams": ("radar", "beam", "target", "track", *_AREA),
+    "measurements": ("radar", "beam", "target", *_DETECTION, "track"),
+    "metrics": (*_FIGURES, "yardstick_cost", *_SEARCH, "yardstick_gospa"),
+    "radars": (*_RADAR, *_FIGURES, *_SEARCH, *_CUT),
     "links": ("from", "to", *COUNTERS),
     "faults": ("id", "kind"),
 }
@@ -87,22 +94,21 @@ def _write(
 def _rows(table: str, snapshot: Snapshot, playback: Playback) -> Iterable[Sequence[Any]]:
     match table:
         case "truth":
-            return zip(snapshot.targets, *snapshot.truth.T.tolist(), strict=True)
+            in_range = snapshot.in_range.astype(int).tolist()
+            return zip(snapshot.targets, *snapshot.truth.T.tolist(), in_range, strict=True)
         case "tracks":
             return _tracks(snapshot)
         case "beams":
-            return (row[:3] for row in _beams(snapshot))
+            return _beams(snapshot)
         case "measurements":
-            return (row for row in _beams(snapshot) if row[3] is not None)
+            return _measurements(snapshot)
         case "metrics":
-            [ideal] = playback.query(
-                "SELECT sum(cost) FROM yardstick WHERE scan = ?", snapshot.scan
-            )
-            return [(*snapshot.overall, *ideal)]
+            cost, gospa = playback.yardstick(snapshot.scan, None)
+            overall, first = snapshot.overall, len(_FIGURES)
+            return [(*overall[:first], cost, *overall[first:], gospa)]
         case "radars":
-            return (
-                (*row, *own) for row, own in zip(snapshot.radars, snapshot.figures, strict=True)
-            )
+            each, first = zip(snapshot.radars, snapshot.figures, strict=True), len(_RADAR)
+            return ((*row[:first], *own, *row[first:]) for row, own in each)
         case "links":
             return (link[:-1] for link in snapshot.links)
         case _:
@@ -110,13 +116,30 @@ def _rows(table: str, snapshot: Snapshot, playback: Playback) -> Iterable[Sequen
 
 
 def _tracks(snapshot: Snapshot) -> Rows:
-    for row, own in zip(snapshot.radars, snapshot.tracks, strict=True):
+    for n, (row, own) in enumerate(zip(snapshot.radars, snapshot.tracks, strict=True)):
         numbers = (own.interest, *own.states.T, *own.covariances[:, *UPPER].T)
-        for values in zip(own.names, *(column.tolist() for column in numbers), strict=True):
+        columns = (
+            map(snapshot.assigned(n).get, own.names),
+            *(column.tolist() for column in numbers),
+            own.names,
+            own.confirmed.astype(int).tolist(),
+            own.existence.tolist(),
+        )
+        for values in zip(*columns, strict=True):
             yield row.radar, *values
 
 
 def _beams(snapshot: Snapshot) -> Rows:
+    for n, row in enumerate(snapshot.radars):
+        beams = zip(snapshot.beams[n], snapshot.aimed_at(n), strict=True)
+        for number, (beam, target) in enumerate(beams, 1):
+            area: Sequence[float | None] = beam.area or [None] * len(_AREA)
+            yield row.radar, number, target, beam.track, *area
+
+
+def _measurements(snapshot: Snapshot) -> Rows:
     for row, beams in zip(snapshot.radars, snapshot.beams, strict=True):
         for number, beam in enumerate(beams, 1):
-            yield row.radar, number, *beam
+            target = None if beam.area else beam.track  # only the paper's world says whose it is
+            for detection in beam.detections:
+                yield row.radar, number, target, *detection, beam.track

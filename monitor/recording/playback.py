@@ -2,19 +2,19 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from radarnet.common.arrays import Floats
+from radarnet.common.arrays import Bools, Floats
 from radarnet.common.errors import InputError
-from radarnet.monitor.recording.recorder import APPLICATION_ID, FORMAT_VERSION, UPPER
-from radarnet.monitor.scoring.pairs import of_every_target
+from radarnet.monitor.recording import cells
+from radarnet.monitor.recording.layout import APPLICATION_ID, FORMAT_VERSION
+from radarnet.monitor.scoring.pairs import Paired, of_every_target
 from radarnet.monitor.scoring.snapshot import (
-    Beam,
     Figures,
     LinkRow,
     RadarRow,
@@ -22,9 +22,9 @@ from radarnet.monitor.scoring.snapshot import (
     Site,
     Snapshot,
 )
+from radarnet.monitor.scoring.yardstick import Ideal, together
 
 _SQLITE_MARK = b"SQLite format 3\0"
-_FIGURES = ", ".join(Figures._fields)
 
 
 class Playback:
@@ -32,6 +32,7 @@ class Playback:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._columns: dict[str, set[str]] = {}
         self._check_mark()
         with self.explained():
             self._db = _open(path)
@@ -62,45 +63,50 @@ class Playback:
 
     def snapshot(self, scan: int) -> Snapshot:
         with self.explained():
-            [overall] = self.query(f"SELECT {_FIGURES} FROM scans WHERE scan = ?", scan)
-            columns = f"{', '.join(RadarRow._fields)}, {_FIGURES}, beams"
-            found = self.query(f"SELECT {columns} FROM radars WHERE scan = ?", scan)
-            by_radar = {row[0]: row for row in found}
-            rows = [by_radar[site.radar] for site in self.setting.sites]
+            rows = self._of_each_radar("radars", (*RadarRow._fields, "beams", "detections"), scan)
+            figures = self._of_each_radar("radars", Figures._fields, scan)
             targets, truth = self.truth(scan)
-            [blobs] = self.query(
-                "SELECT interest, states, covariances FROM arrays WHERE scan = ?", scan
-            )
-            shape = len(rows), len(targets)
-            P = np.empty((*shape, 4, 4))
-            P[..., *UPPER] = P[..., *UPPER[::-1]] = _array(blobs[2], *shape, 10)
+            read = self._own_tracks if self.setting.cutoff_m else self._tracks_of_every_target
+            in_range, tracks = read(scan, targets)
             faults = self.query(
                 "SELECT fault FROM faults WHERE ? BETWEEN first_scan AND last_scan", scan
             )
-            each = zip(_array(blobs[1], *shape, 4), P, _array(blobs[0], *shape), strict=True)
             return Snapshot(
                 scan=scan,
                 targets=targets,
                 truth=truth,
-                tracks=[of_every_target(targets, *arrays) for arrays in each],
-                beams=[tuple(map(Beam._make, json.loads(row[-1]))) for row in rows],
-                radars=[RadarRow._make(row[: len(RadarRow._fields)]) for row in rows],
-                figures=[Figures._make(row[len(RadarRow._fields) : -1]) for row in rows],
-                overall=Figures(*overall),
+                in_range=in_range,
+                tracks=tracks,
+                beams=[cells.beams_from(*row[-2:]) for row in rows],
+                radars=[RadarRow._make((*row[:-4], row[-4] or 0, row[-3] or 0)) for row in rows],
+                figures=list(map(Figures._make, figures)),
+                overall=self.figures(scan, None),
                 links=self.links(scan),
                 faults=[json.loads(fault) for (fault,) in faults],
             )
 
+    def figures(self, scan: int, radar: str | None) -> Figures:
+        """That radar's, or the network's."""
+        table = "scans" if radar is None else "radars"
+        with self.explained():
+            [row] = self._select(table, Figures._fields, scan, radar)
+            return Figures._make(row)
+
+    def yardstick(self, scan: int, radar: str | None) -> tuple[float | None, float | None]:
+        """Its cost and GOSPA."""
+        with self.explained():
+            return together(self._select("yardstick", Ideal._fields, scan, radar))
+
     def truth(self, scan: int) -> tuple[tuple[str, ...], Floats]:
         with self.explained():
             [(names, blob)] = self.query("SELECT targets, truth FROM arrays WHERE scan = ?", scan)
-            targets = _names(names)
-            return targets, _array(blob, len(targets), 4)
+            targets = cells.names_from(names)
+            return targets, cells.floats_from(blob, len(targets), 4)
 
     def links(self, scan: int) -> list[LinkRow]:
         rows = self.query(f"SELECT {', '.join(LinkRow._fields)} FROM links WHERE scan = ?", scan)
         with self.explained():
-            links = (LinkRow._make((*row[:-1], _names(row[-1]))) for row in rows)
+            links = (LinkRow._make((*row[:-1], cells.names_from(row[-1]))) for row in rows)
             return sorted(links, key=lambda k: (self._places[k.sender], self._places[k.receiver]))
 
     @contextmanager
@@ -111,6 +117,47 @@ class Playback:
         except (sqlite3.Error, ValueError, TypeError, LookupError, OverflowError) as error:
             cause = str(error).partition("\n")[0][:200]
             raise InputError(f"{self.path}: damaged or cut short ({cause})") from None
+
+    def _select(
+        self, table: str, columns: Iterable[str], scan: int, radar: str | None = None
+    ) -> list[Any]:
+        sql = f"SELECT {self._listed(table, columns)} FROM {table} WHERE scan = ?"
+        if radar is None:
+            return self.query(sql, scan)
+        return self.query(f"{sql} AND radar = ?", scan, radar)
+
+    def _listed(self, table: str, columns: Iterable[str]) -> str:
+        """A column that came after the file's format reads as null."""
+        if table not in self._columns:
+            self._columns[table] = {row[1] for row in self.query(f"PRAGMA table_info({table})")}
+        known = self._columns[table]
+        is_current = self._format == FORMAT_VERSION  # and then a missing one is damage
+        return ", ".join(name if is_current or name in known else "NULL" for name in columns)
+
+    def _of_each_radar(self, table: str, columns: Iterable[str], scan: int) -> list[Any]:
+        found = {row[0]: row[1:] for row in self._select(table, ("radar", *columns), scan)}
+        return [found[site.radar] for site in self.setting.sites]
+
+    def _tracks_of_every_target(
+        self, scan: int, targets: tuple[str, ...]
+    ) -> tuple[Bools, list[Paired]]:
+        [(interest, x, P)] = self._select("arrays", ("interest", "states", "covariances"), scan)
+        shape = len(self.setting.sites), len(targets)
+        arrays = (
+            cells.floats_from(x, *shape, 4),
+            cells.covariances_from(P, *shape),
+            cells.floats_from(interest, *shape),
+        )
+        tracks = [of_every_target(targets, *own) for own in zip(*arrays, strict=True)]
+        return np.ones(len(targets), bool), tracks
+
+    def _own_tracks(self, scan: int, targets: tuple[str, ...]) -> tuple[Bools, list[Paired]]:
+        [(in_range,)] = self._select("arrays", ["in_range"], scan)
+        columns = "names", "states", "covariances", "existence", "confirmed", "target"
+        tracks = [cells.tracks_from(*row) for row in self._of_each_radar("tracks", columns, scan)]
+        if any(own.target.max(initial=-1) >= len(targets) for own in tracks):
+            raise ValueError("a track is assigned to a target that does not exist")
+        return cells.flags_from(in_range, len(targets)), tracks
 
     def _check_mark(self) -> None:
         try:
@@ -131,11 +178,13 @@ class Playback:
                 f"{self.path}: has recording format {found}, and this radarnet reads up to "
                 f"{FORMAT_VERSION}; upgrade radarnet"
             )
+        self._format = int(found)
 
     def _read_head(self) -> None:
-        [(name, period_s, scenario)] = self.query("SELECT name, scan_period_s, scenario FROM run")
+        columns = self._listed("run", ("name", "scan_period_s", "scenario", "cutoff_m"))
+        [(name, period_s, scenario, cutoff_m)] = self.query(f"SELECT {columns} FROM run")
         sites = self.query(f"SELECT {', '.join(Site._fields)} FROM sites ORDER BY rowid")
-        self.setting = Setting(name, float(period_s), tuple(map(Site._make, sites)))
+        self.setting = Setting(name, float(period_s), tuple(map(Site._make, sites)), cutoff_m)
         self.scenario: dict[str, Any] = json.loads(scenario)
         self._places = {site.radar: n for n, site in enumerate(self.setting.sites)}
         [(first, last, count)] = self.query("SELECT min(scan), max(scan), count(*) FROM scans")
@@ -154,11 +203,3 @@ def _open(path: Path) -> sqlite3.Connection:
         db.close()
         db = sqlite3.connect(f"{address}&immutable=1", uri=True)
     return db
-
-
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(map(str, json.loads(text)))
-
-
-def _array(blob: bytes, *shape: int) -> Floats:
-    return np.frombuffer(blob, "<f8").reshape(shape)

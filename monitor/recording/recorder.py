@@ -1,60 +1,36 @@
-"""Writes a run to one SQLite file. docs/dashboard.md describes the format; `playback` reads it."""
+"""Writes a run to one SQLite file. `layout` has its tables, and `playback` reads it."""
 
-import json
 import os
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError, RadarnetError
 from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.recording import cells
+from radarnet.monitor.recording.layout import FORMAT_VERSION, SCHEMA, UPPER
 from radarnet.monitor.scoring.pairs import joined
 from radarnet.monitor.scoring.scorer import Score
-from radarnet.monitor.scoring.snapshot import Snapshot, Snapshots, setting_of
+from radarnet.monitor.scoring.snapshot import (
+    Beam,
+    Figures,
+    RadarRow,
+    Snapshot,
+    Snapshots,
+    setting_of,
+)
+from radarnet.monitor.scoring.yardstick import Ideal
 
-# Every later release must read this format. Add tables or columns; never change one.
-FORMAT_VERSION = 1
-APPLICATION_ID = int.from_bytes(b"RNET")
-UPPER = np.triu_indices(4)
 CHECKPOINT_EVERY_S = 0.5
 
-_FIGURES = "cost REAL, position_rmse_m REAL, nees REAL, targets_scored INTEGER"
-_SCHEMA = f"""
-PRAGMA page_size = 16384;  -- halves the time that a large scan takes
-PRAGMA journal_mode = WAL;
-PRAGMA synchronous = NORMAL;
-BEGIN;
-PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-CREATE TABLE run (
-    format_version INTEGER, radarnet_version TEXT, started_utc TEXT,
-    name TEXT, scan_period_s REAL, scenario TEXT);
-CREATE TABLE sites (radar TEXT, x_m REAL, y_m REAL, budget INTEGER, max_range_m REAL);
-CREATE TABLE scans (scan INTEGER PRIMARY KEY, {_FIGURES});
-CREATE TABLE radars (
-    scan INTEGER, radar TEXT, status TEXT, selector TEXT, busy_s REAL, overruns INTEGER,
-    too_old INTEGER, {_FIGURES}, beams TEXT, PRIMARY KEY (scan, radar)) WITHOUT ROWID;
-CREATE TABLE links (
-    scan INTEGER, sender TEXT, receiver TEXT, sent INTEGER, delivered INTEGER, dropped INTEGER,
-    bytes INTEGER, late INTEGER, duplicates INTEGER, invalid INTEGER, faults TEXT,
-    PRIMARY KEY (scan, sender, receiver)) WITHOUT ROWID;
-CREATE TABLE arrays (
-    scan INTEGER PRIMARY KEY, targets TEXT, truth BLOB, interest BLOB, states BLOB,
-    covariances BLOB);
-CREATE TABLE faults (id TEXT PRIMARY KEY, first_scan INTEGER, last_scan INTEGER, fault TEXT);
-CREATE TABLE events (scan INTEGER, text TEXT, radar TEXT);
-CREATE TABLE yardstick (
-    scan INTEGER, radar TEXT, cost REAL, PRIMARY KEY (scan, radar)) WITHOUT ROWID;
-"""
+_SCAN_COLUMNS = ("scan", *Figures._fields)
+_RADAR_COLUMNS = ("scan", *RadarRow._fields, *Figures._fields, "beams", "detections")
 
 
 class RecordingError(RadarnetError):
@@ -83,6 +59,7 @@ class Recorder:
     def __init__(self, path: Path, scenario: Scenario) -> None:
         self._path = path
         self._snapshots = Snapshots(scenario)
+        self._searching = scenario.sensing is not None
         self._last_scan = 0
         self._checkpoint_due = 0.0
         with self._explained():
@@ -102,26 +79,27 @@ class Recorder:
         scan = snapshot.scan
         if scan <= self._last_scan:
             raise self._error(f"the network started over at scan {scan}")
-        tracks = joined(snapshot.tracks)
-        arrays = (snapshot.truth, tracks.interest, tracks.states, tracks.covariances[..., *UPPER])
-        radars = zip(snapshot.radars, snapshot.figures, map(_json, snapshot.beams), strict=True)
+        each = zip(snapshot.radars, snapshot.figures, snapshot.beams, strict=True)
+        radars = [(scan, *row, *own, *self._beams(beams)) for row, own, beams in each]
         with self._explained(), self._db:
-            self._insert("scans", [(scan, *snapshot.overall)])
-            self._insert("arrays", [(scan, _json(snapshot.targets), *map(_blob, arrays))])
-            self._insert("radars", [(scan, *row, *own, beams) for row, own, beams in radars])
-            self._insert("links", [(scan, *row[:-1], _json(row.faults)) for row in snapshot.links])
+            self._insert("scans", [(scan, *snapshot.overall)], _SCAN_COLUMNS)
+            self._insert("radars", radars, _RADAR_COLUMNS)
+            self._insert_tracks(snapshot)
+            self._insert(
+                "links", [(scan, *row[:-1], cells.as_json(row.faults)) for row in snapshot.links]
+            )
             self._db.executemany(
                 "INSERT INTO faults VALUES (?, ?, ?, ?) "
                 "ON CONFLICT (id) DO UPDATE SET last_scan = excluded.last_scan",
-                [(fault["id"], scan, scan, _json(fault)) for fault in snapshot.faults],
+                [(fault["id"], scan, scan, cells.as_json(fault)) for fault in snapshot.faults],
             )
         self._last_scan = scan
         self._checkpoint()
 
-    def add_yardstick(self, scan: int, costs: Sequence[float]) -> None:
+    def add_yardstick(self, scan: int, radars: Sequence[Ideal]) -> None:
         with self._explained(), self._db:
-            rows = zip(self._snapshots.radars, costs, strict=True)
-            self._insert("yardstick", [(scan, radar, cost) for radar, cost in rows])
+            rows = zip(self._snapshots.radars, radars, strict=True)
+            self._insert("yardstick", [(scan, radar, *own) for radar, own in rows])
 
     def add_event(self, scan: int, text: str, radar: str | None) -> None:
         with self._explained(), self._db:
@@ -138,11 +116,38 @@ class Recorder:
         setting = setting_of(scenario)
         now = datetime.now(UTC).isoformat(timespec="seconds")
         made = (FORMAT_VERSION, version("radarnet"), now)
-        self._db.executescript(_SCHEMA)
-        self._insert("run", [(*made, *setting[:2], _json(as_data(scenario)))])
+        self._db.executescript(SCHEMA)
+        self._insert(
+            "run", [(*made, *setting[:2], cells.as_json(as_data(scenario)), setting.cutoff_m)]
+        )
         self._insert("sites", setting.sites)
         self._db.commit()
         self._checkpoint()
+
+    def _beams(self, beams: Sequence[Beam]) -> tuple[str, str]:
+        """The columns `beams`, which only the paper's world can fill, and `detections`."""
+        named = [
+            (beam.track, *(beam.detections[0][:2] if beam.detections else (None, None)))
+            for beam in (() if self._searching else beams)
+        ]
+        return cells.as_json(named), cells.as_json(beams)
+
+    def _insert_tracks(self, snapshot: Snapshot) -> None:
+        """In the paper's world every radar has the same list, so one block holds them all."""
+        scan = snapshot.scan
+        truth = scan, cells.as_json(snapshot.targets), cells.as_blob(snapshot.truth)
+        if self._searching:
+            self._insert(
+                "arrays", [(*truth, None, None, None, cells.as_blob(snapshot.in_range, "u1"))]
+            )
+            each = zip(snapshot.radars, snapshot.tracks, strict=True)
+            self._insert(
+                "tracks", [(scan, row.radar, *cells.tracks_as_cells(own)) for row, own in each]
+            )
+        else:
+            tracks = joined(snapshot.tracks)
+            arrays = tracks.interest, tracks.states, tracks.covariances[..., *UPPER]
+            self._insert("arrays", [(*truth, *map(cells.as_blob, arrays), None)])
 
     def _checkpoint(self) -> None:
         """Keeps the main file current, for whoever copies it without its log."""
@@ -151,10 +156,13 @@ class Recorder:
                 self._db.execute("PRAGMA wal_checkpoint(PASSIVE)")
             self._checkpoint_due = time.monotonic() + CHECKPOINT_EVERY_S
 
-    def _insert(self, table: str, rows: Sequence[Sequence[Any]]) -> None:
+    def _insert(
+        self, table: str, rows: Sequence[Sequence[Any]], columns: Sequence[str] = ()
+    ) -> None:
         if rows:
+            names = f"({', '.join(columns)})" if columns else ""
             marks = ", ".join("?" * len(rows[0]))
-            self._db.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
+            self._db.executemany(f"INSERT INTO {table} {names} VALUES ({marks})", rows)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -170,11 +178,3 @@ class Recorder:
     def _error(self, cause: str) -> RecordingError:
         when = f"stopped after scan {self._last_scan}" if self._last_scan else "could not start"
         return RecordingError(f"recording to {self._path} {when}: {cause}")
-
-
-def _blob(array: Floats) -> bytes:
-    return array.astype("<f8", copy=False).tobytes()
-
-
-def _json(value: Iterable[Any]) -> str:
-    return json.dumps(value, ensure_ascii=False) if value else "[]"

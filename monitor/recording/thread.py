@@ -13,6 +13,7 @@ from pathlib import Path
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.recording.recorder import Recorder, RecordingError
 from radarnet.monitor.scoring.snapshot import Snapshot
+from radarnet.monitor.scoring.yardstick import Ideal
 
 MAX_WAITING = 32  # a snapshot of 50 radars and 200 targets is 1.6 MB
 
@@ -47,11 +48,11 @@ class RecordingThread:
                     self.skipped += 1
                     return
 
-    def add_yardstick(self, scan: int, costs: Sequence[float]) -> None:
+    def add_yardstick(self, scan: int, radars: Sequence[Ideal]) -> None:
         # It comes in bursts when it catches up, and must not crowd out the scans.
         if self._jobs.qsize() < MAX_WAITING // 2:
             with suppress(queue.Full):
-                self._jobs.put_nowait(lambda recorder: recorder.add_yardstick(scan, costs))
+                self._jobs.put_nowait(lambda recorder: recorder.add_yardstick(scan, radars))
 
     def add_event(self, scan: int, text: str, radar: str | None) -> None:
         with suppress(queue.Full):

@@ -3,19 +3,19 @@
 Nothing here is a wire message or a scenario model, so a recording outlives changes to either.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from radarnet.common.arrays import Floats
-from radarnet.common.protocol.messages import Look
+from radarnet.common.arrays import Bools, Floats
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.pairs import Paired
 from radarnet.monitor.scoring.scorer import Score
-from radarnet.monitor.scoring.sums import Sums
+from radarnet.monitor.scoring.sums import SearchSums, Sums, added
 
 MISSES_ALLOWED = 1  # one late report is an overrun, not a death
 
@@ -36,6 +36,7 @@ class Setting(NamedTuple):
     name: str
     scan_period_s: float
     sites: tuple[Site, ...]
+    cutoff_m: float | None  # GOSPA's; None in the paper's world
 
 
 class Figures(NamedTuple):
@@ -45,14 +46,25 @@ class Figures(NamedTuple):
     position_rmse_m: float | None
     nees: float | None
     targets_scored: int
+    # The rest are None in the paper's world.
+    gospa: float | None = None
+    held: float | None = None
+    false_tracks: float | None = None
+    switches: float | None = None  # these two are over all scans so far: one seldom has any
+    time_to_track: float | None = None
+    search_share: float | None = None
+    # This scan's counts, which give the six above over any span of scans.
+    targets_in_range: int | None = None
+    looks: int | None = None
+    switched: int | None = None
+    found: int | None = None
+    waited_s: float | None = None
 
 
 class Beam(NamedTuple):
-    """Range and azimuth are None where it found nothing."""
-
-    target: str | None
-    range_m: float | None
-    azimuth_rad: float | None
+    track: str | None  # None for a search. In the paper's world, a target's id
+    area: Sequence[float] | None  # bearing, width, near and far; None in the paper's world
+    detections: Sequence[Sequence[Any]]  # range, azimuth, and the σ of each if they are known
 
 
 class RadarRow(NamedTuple):
@@ -62,6 +74,8 @@ class RadarRow(NamedTuple):
     busy_s: float = 0.0
     overruns: int = 0
     too_old: int = 0
+    cut_detections: int = 0
+    cut_tracks: int = 0
 
 
 class LinkRow(NamedTuple):
@@ -86,6 +100,7 @@ class Snapshot:
     scan: int
     targets: tuple[str, ...]
     truth: Floats  # (T, 4)
+    in_range: Bools  # (T,) all of them, in the paper's world
     tracks: list[Paired]  # (N,)
     beams: list[tuple[Beam, ...]]  # (N,)
     radars: list[RadarRow]  # (N,)
@@ -94,11 +109,26 @@ class Snapshot:
     links: list[LinkRow]
     faults: list[dict[str, Any]]  # in force, as a scenario file has them
 
+    def assigned(self, radar: int) -> dict[str, str]:
+        """The true target of each of that radar's tracks that has one, by the track's name."""
+        own = self.tracks[radar]
+        pairs = zip(own.names, own.target.tolist(), strict=True)
+        return {name: self.targets[row] for name, row in pairs if row >= 0}
+
+    def aimed_at(self, radar: int) -> list[str | None]:
+        """The true target of each of its beams. A search has none, nor has a look at a stray."""
+        beams = self.beams[radar]
+        if not (beams and beams[0].area):
+            return [beam.track for beam in beams]
+        assigned = self.assigned(radar)
+        return [assigned.get(beam.track or "") for beam in beams]
+
 
 def setting_of(scenario: Scenario) -> Setting:
     """The scenario is expanded, so every radar has a position."""
     sites = (Site(radar.id, *radar.site, radar.beams, radar.max_range) for radar in scenario.radars)
-    return Setting(scenario.name, scenario.scan_period, tuple(sites))
+    cutoff = scenario.sensing.cutoff if scenario.sensing else None
+    return Setting(scenario.name, scenario.scan_period, tuple(sites), cutoff)
 
 
 class Snapshots:
@@ -113,6 +143,8 @@ class Snapshots:
             for sender, others in neighbours(scenario).items()
             for receiver in others
         }
+        self._scenario = scenario
+        self._so_far = [SearchSums()] * len(self.radars)
         self._misses = dict.fromkeys(self.radars, 0)
         self._faults: tuple[Fault, ...] = ()
         self._fault_data: list[dict[str, Any]] = []
@@ -123,24 +155,40 @@ class Snapshots:
             self._mark_links(tick.faults)
         for radar in self.radars:
             self._update(radar, score)
-        scored = np.zeros(len(score.truth.states), bool)
-        for own in score.tracks:
-            scored[own.target[(own.interest > 0) & (own.target >= 0)]] = True
+        figures, overall = self._figures(score)
         return Snapshot(
             scan=tick.scan,
             targets=score.truth.targets,
             truth=score.truth.states,
+            in_range=score.covered,
             tracks=score.tracks,
             beams=[
-                tuple(map(_beam, r.looks)) if (r := score.reports.get(radar)) else ()
+                tuple(Beam(look.track, look.area, look.detections) for look in report.looks)
+                if (report := score.reports.get(radar))
+                else ()
                 for radar in self.radars
             ],
             radars=list(self.radars.values()),
-            figures=[_figures(own, own.tracks) for own in score.sums],
-            overall=_figures(score.total, int(scored.sum())),
+            figures=figures,
+            overall=overall,
             links=list(self.links.values()),
             faults=self._fault_data,
         )
+
+    def _figures(self, score: Score) -> tuple[list[Figures], Figures]:
+        """Each radar's, and the network's."""
+        scored = np.zeros(len(score.truth.states), bool)
+        for own in score.tracks:
+            scored[own.target[(own.interest > 0) & (own.target >= 0)]] = True
+        each = [_figures(own, own.tracks) for own in score.sums]
+        overall = _figures(score.total, int(scored.sum()))
+        if self._scenario.sensing is None:
+            return each, overall
+        pairs = zip(self._so_far, score.search, strict=True)
+        self._so_far = [added(before, [now]) for before, now in pairs]
+        now, so_far = (added(SearchSums(), sums) for sums in (score.search, self._so_far))
+        each = list(map(_with_search, each, score.search, self._so_far))
+        return each, _with_search(overall, now, so_far)
 
     def _update(self, radar: str, score: Score) -> None:
         report = score.reports.get(radar)
@@ -156,6 +204,8 @@ class Snapshots:
             busy_s=report.busy_s,
             overruns=report.overruns,
             too_old=report.too_old,
+            cut_detections=report.cut_detections,
+            cut_tracks=report.cut_tracks,
         )
         for count in report.links:
             if known := self.links.get((count.sender, radar)):
@@ -173,9 +223,18 @@ class Snapshots:
             self.links[ends] = link._replace(faults=ids)
 
 
-def _beam(look: Look) -> Beam:
-    range_m, azimuth = look.detections[0][:2] if look.detections else (None, None)
-    return Beam(target=look.track, range_m=range_m, azimuth_rad=azimuth)
+def _with_search(figures: Figures, now: SearchSums, so_far: SearchSums) -> Figures:
+    radars = now.radar_scans
+    ever = so_far.figures(radars)
+    six = now.figures(radars)._replace(switches=ever.switches, time_to_track=ever.time_to_track)
+    return figures._replace(
+        **six._asdict(),
+        targets_in_range=now.targets // radars,
+        looks=now.looks,
+        switched=now.switches,
+        found=now.found,
+        waited_s=now.waited_s,
+    )
 
 
 def _figures(sums: Sums, targets: int) -> Figures:

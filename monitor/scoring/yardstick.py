@@ -1,15 +1,17 @@
-"""The monitor's end of the child process that computes the "centralised, perfect links" cost.
+"""The monitor's end of the child process that computes the charts' line for comparison.
 
 A thread of its own talks to the child, so the feed never waits for it.
 """
 
 import json
 import logging
+import math
 import os
 import subprocess
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from radarnet.common.game.optimum import steps_needed
 from radarnet.common.protocol.messages import Controls
@@ -19,12 +21,30 @@ from radarnet.common.scenario.model import Scenario
 # For each second of the scenario's time. Each is some 5% of a core.
 MAX_STEPS_PER_S = 4_000_000
 MAX_TRACKS_PER_S = 20_000
+MAX_GATINGS_PER_S = 40_000  # of a look against a track, with `sensing`
 
 log = logging.getLogger(__name__)
 
 
+class Ideal(NamedTuple):
+    """One radar's figures in one scan of the run that the network is compared with."""
+
+    cost: float
+    gospa: float | None
+
+
+def together(radars: Sequence[tuple[float, float | None]]) -> tuple[float | None, float | None]:
+    """Several radars' Ideals as one cost and one GOSPA."""
+    squares = [gospa**2 for _, gospa in radars if gospa is not None]
+    cost = sum(cost for cost, _ in radars) if radars else None
+    return cost, math.sqrt(sum(squares) / len(squares)) if squares else None
+
+
 def is_cheap(scenario: Scenario, targets: int) -> bool:
     beams = [radar.beams for radar in scenario.radars]
+    if scenario.sensing:  # as under `relay`, where every radar fuses every look
+        gatings = len(beams) * sum(beams) * max(targets, 10)
+        return gatings <= MAX_GATINGS_PER_S * scenario.scan_period
     return (
         steps_needed(beams, max(targets, 1)) <= MAX_STEPS_PER_S * min(scenario.scan_period, 1)
         and len(beams) * targets <= MAX_TRACKS_PER_S * scenario.scan_period
@@ -33,17 +53,17 @@ def is_cheap(scenario: Scenario, targets: int) -> bool:
 
 class Yardstick:
     """The child gets the scenario, and then a line for each request: `scan` and `changes`.
-    It answers with a line for each scan up to that one: `scan`, and each radar's `costs`."""
+    It answers with a line for each scan up to that one: `scan`, and the `radars`' Ideals."""
 
     def __init__(
         self,
         command: Sequence[str],
         scenario: Scenario,
-        on_costs: Callable[[int, Sequence[float]], None],
+        on_scan: Callable[[int, Sequence[Ideal]], None],
     ) -> None:
         self._command = command
         self._scenario = scenario
-        self._on_costs = on_costs
+        self._on_scan = on_scan
         self._wanted: tuple[int, Controls] | None = None
         self._asked = threading.Event()
         self._closed = False
@@ -77,7 +97,7 @@ class Yardstick:
             os.setpriority(os.PRIO_PROCESS, child.pid, 19)  # here, to cover its imports too
             self._converse(child)
         if not self._closed:
-            log.info("the chart goes on without the centralised line")
+            log.info("the chart goes on without its line for comparison")
 
     def _converse(self, child: subprocess.Popen[bytes]) -> None:
         assert child.stdin and child.stdout
@@ -87,12 +107,10 @@ class Yardstick:
             self._asked.clear()
             assert self._wanted
             scan, controls = self._wanted
-            changes = [
-                as_data(change) for change in controls.changes if change.interest is not None
-            ]
+            changes = [as_data(c) for c in controls.changes if c.interest is not None or c.sharing]
             child.stdin.write(json.dumps({"scan": scan, "changes": changes}).encode() + b"\n")
             child.stdin.flush()
             while reached < scan:
                 answer = json.loads(child.stdout.readline())
                 reached = answer["scan"]
-                self._on_costs(reached, answer["costs"])
+                self._on_scan(reached, list(map(Ideal._make, answer["radars"])))

@@ -5,32 +5,38 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from radarnet.common.arrays import Floats
-from radarnet.monitor.scoring.snapshot import Snapshot
+from radarnet.monitor.scoring.snapshot import Figures, Snapshot
+from radarnet.monitor.scoring.sums import SearchFigures
+from radarnet.monitor.scoring.yardstick import Ideal, together
 from radarnet.monitor.views.responses import Event, FaultSpan, Series
 
 MAX_POINTS = 1200
 MAX_EVENTS = 200
 _Z_95 = 1.959964
 
+# A row is a scan's number, and then these. They begin as Figures does.
+COLUMNS = (
+    *("cost", "position_rmse", "nees", "targets_scored", *SearchFigures._fields),
+    *("yardstick", "yardstick_gospa"),
+)
+_OWN = len(COLUMNS) - len(Ideal._fields)
 
-class Row(NamedTuple):
-    scan: int
-    cost: float | None
-    position_rmse: float | None
-    nees: float | None
-    targets_scored: float
-    yardstick: float | None
+Row = Sequence[Any]
+
+
+def row_of(scan: int, figures: Figures, yardstick: Sequence[float | None]) -> Row:
+    return scan, *figures[:_OWN], *yardstick
 
 
 @dataclass(slots=True)
 class _Point:
     scan: int
-    values: Floats  # (N + 1, 5) a Row less its scan for each radar, then the network; NaN for None
+    values: Floats  # the COLUMNS of each radar, and then of the network; NaN for None
     revision: int
 
 
@@ -43,18 +49,20 @@ class History:
         self._lock = threading.Lock()
 
     def add(self, snapshot: Snapshot) -> None:
-        values = np.array([(*row, None) for row in (*snapshot.figures, snapshot.overall)], float)
+        each = (*snapshot.figures, snapshot.overall)
+        values = np.array([(*own[:_OWN], None, None) for own in each], float)
         with self._lock:
             if self._points and snapshot.scan <= self._points[-1].scan:
                 self._points.clear()
             self.revision += 1
             self._points.append(_Point(snapshot.scan, values, self.revision))
 
-    def add_yardstick(self, scan: int, costs: Sequence[float]) -> None:
+    def add_yardstick(self, scan: int, radars: Sequence[Ideal]) -> None:
         with self._lock:
             if point := next((p for p in reversed(self._points) if p.scan == scan), None):
                 self.revision += 1
-                point.values[:, -1], point.revision = (*costs, sum(costs)), self.revision
+                point.values[:, _OWN:] = np.array([*radars, together(radars)], float)
+                point.revision = self.revision
 
     def rows(self, radar: int | None, after_revision: int) -> list[Row]:
         """From the first scan that has changed since that revision."""
@@ -62,19 +70,16 @@ class History:
             points = list(self._points)
         first = next((n for n, p in enumerate(points) if p.revision > after_revision), len(points))
         row = -1 if radar is None else radar
-        return [Row(point.scan, *point.values[row].tolist()) for point in points[first:]]
+        return [(point.scan, *point.values[row].tolist()) for point in points[first:]]
 
 
 def series(rows: Sequence[Row], faults: Iterable[FaultSpan], events: Iterable[Event]) -> Series:
-    bands = [nees_band(row.targets_scored) for row in rows]
+    columns = {name: [row[n] for row in rows] for n, name in enumerate(("scan", *COLUMNS))}
+    bands = list(map(nees_band, columns.pop("targets_scored")))
     return Series(
-        scan=[row.scan for row in rows],
-        cost=[row.cost for row in rows],
-        position_rmse=[row.position_rmse for row in rows],
-        nees=[row.nees for row in rows],
+        **columns,
         nees_low=[band[0] for band in bands],
         nees_high=[band[1] for band in bands],
-        yardstick=[row.yardstick for row in rows],
         faults=list(faults),
         events=list(events),
     )

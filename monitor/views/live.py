@@ -166,6 +166,7 @@ class Live:
             scan=0,
             targets=(),
             truth=np.empty((0, 4)),
+            in_range=np.empty(0, bool),
             tracks=[NOTHING] * count,
             beams=[()] * count,
             radars=list(self._snapshots.radars.values()),

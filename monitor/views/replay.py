@@ -4,7 +4,7 @@ import math
 
 from radarnet.monitor.recording.playback import Playback
 from radarnet.monitor.views import state as shown
-from radarnet.monitor.views.history import MAX_EVENTS, MAX_POINTS, Row, series
+from radarnet.monitor.views.history import MAX_EVENTS, MAX_POINTS, row_of, series
 from radarnet.monitor.views.responses import Event, FaultSpan, Paths, Recording, Series, State
 from radarnet.monitor.views.source import NoSuchScan
 
@@ -37,19 +37,12 @@ class Replay:
         file = self._playback
         step = math.ceil((file.last - file.first + 1) / MAX_POINTS)
         scans = dict.fromkeys(map(file.scan_at, [*range(file.first, file.last, step), file.last]))
-        table, which, named = "scans", "scan = ?1", []
-        if radar is not None:
-            table, which = "radars", "scan = ?1 AND radar = ?2"
-            named = [self.setting.sites[radar].radar]
-        sql = (
-            "SELECT scan, cost, position_rmse_m, nees, targets_scored, "
-            f"(SELECT sum(cost) FROM yardstick WHERE {which}) FROM {table} WHERE {which}"
-        )
+        name = None if radar is None else self.setting.sites[radar].radar
         spans = file.query("SELECT id, first_scan, last_scan FROM faults ORDER BY first_scan")
         events = file.query("SELECT scan, text, radar FROM events LIMIT ?", MAX_EVENTS)
         with file.explained():
             return series(
-                [Row._make(row) for scan in scans for row in file.query(sql, scan, *named)],
+                [row_of(n, file.figures(n, name), file.yardstick(n, name)) for n in scans],
                 [FaultSpan(id=name, start=start, end=end) for name, start, end in spans],
                 [Event(scan=scan, text=text, radar=name) for scan, text, name in events],
             )

@@ -1,4 +1,4 @@
-"""The monitor's child: the same targets and noise under `optimal`, with perfect links.
+"""The monitor's child: the same targets, noise and sharing with no faults, under the best selector.
 
 monitor/scoring/yardstick.py starts it, and describes the lines that pass between them.
 """
@@ -23,14 +23,17 @@ MAX_SCANS_BEHIND = 400
 SETTLING_SCANS = 100  # after a jump its filters start afresh, and their cost is not yet fair
 
 
-def centralised(scenario: Scenario) -> Scenario:
+def ideal(scenario: Scenario) -> Scenario:
+    """`optimal` needs named targets, so with `sensing` it is `team`."""
     radars = tuple(radar.model_copy(update={"selector": None}) for radar in scenario.radars)
-    ideal = {"selector": SelectorSpec(name="optimal"), "sharing": "direct", "faults": ()}
-    return scenario.model_copy(update={**ideal, "radars": radars, "changes": ()})
+    best = SelectorSpec(name="team" if scenario.sensing else "optimal")
+    return scenario.model_copy(
+        update={"selector": best, "radars": radars, "faults": (), "changes": ()}
+    )
 
 
 def follow(scenario: Scenario) -> None:
-    simulator = Simulator(centralised(scenario), endless=True)
+    simulator = Simulator(ideal(scenario), endless=True)
     truth = simulator.truth
     for request in map(json.loads, sys.stdin):
         changes = map(Change.model_validate, request["changes"])
@@ -43,10 +46,9 @@ def follow(scenario: Scenario) -> None:
         while truth.scan < request["scan"]:
             score = simulator.step()
             if score.scan >= first_told:
-                print(
-                    json.dumps({"scan": score.scan, "costs": [own.cost for own in score.sums]}),
-                    flush=True,
-                )
+                each = zip(score.sums, score.search, strict=True)
+                radars = [(own.cost, search.figures(1).gospa) for own, search in each]
+                print(json.dumps({"scan": score.scan, "radars": radars}), flush=True)
 
 
 def main() -> None:

@@ -4,6 +4,8 @@ import socket
 import pytest
 from support import radarnet_json
 
+from radarnet import run
+
 SENSOR = {"beams": 2, "sigma_range": 15, "sigma_azimuth": 0.002}
 
 
@@ -39,6 +41,19 @@ def recorded(hostile):
     scenario.write_text(json.dumps(json.loads(hostile.read_text()) | {"faults": [cut]}))
     path = hostile.with_name("run.db")
     return path, radarnet_json("run", scenario, "--record", path)
+
+
+@pytest.fixture(scope="session")
+def searched(tmp_path_factory):
+    """A recording of `search` in thick clutter, with a partition and a crash, and its figures."""
+    path = tmp_path_factory.mktemp("search") / "search.db"
+    faults = [
+        {"kind": "partition", "groups": [["west"]], "start": 40, "end": 110},
+        {"kind": "crash", "radar": "east", "start": 70, "end": 80},
+    ]
+    changes = [{"sharing": "direct", "start": 100}]
+    values = {"faults": faults, "changes": changes, "warmup": 20, "sensing.clutter_per_km2": 0.01}
+    return path, run("search", scans=130, values=values | {"sensing.cutoff": 150}, record=path)
 
 
 @pytest.fixture

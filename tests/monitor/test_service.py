@@ -12,7 +12,7 @@ from support import COMMAND, TOKEN, Monitor, live, radarnet_json, wait_for
 from radarnet.common.scenario.files import as_data
 from radarnet.monitor.recording.playback import Playback
 from radarnet.monitor.recording.thread import free_name
-from radarnet.monitor.scoring.yardstick import is_cheap
+from radarnet.monitor.scoring.yardstick import is_cheap, together
 from radarnet.network import local_network
 from radarnet.runs import prepare, run
 
@@ -125,29 +125,47 @@ def test_a_taken_name_gets_the_next_number(tmp_path):
     assert free_name(tmp_path / "run.db") == tmp_path / "run-3.db"
 
 
-def test_the_yardstick_is_optimal_without_faults_and_follows_interests():
-    change = {"radar": "r1", "start": 8, "interest": {"t1": 5}}
-    requests = [
-        as_data(prepare("lossy-links")),
-        {"scan": 5, "changes": []},
-        {"scan": 12, "changes": [change | {"selector": "random"}]},
-        {"scan": 5000, "changes": []},
-    ]
+def yardstick(scenario, *requests):
     done = subprocess.run(
         [sys.executable, "-m", "radarnet.serve.yardstick"],
-        input="".join(json.dumps(request) + "\n" for request in requests),
+        input="".join(json.dumps(line) + "\n" for line in (as_data(scenario), *requests)),
         capture_output=True,
         text=True,
         check=True,
     )
-    answers = list(map(json.loads, done.stdout.splitlines()))
-    ideal = {"faults": [], "sharing": "direct", "changes": [change]}
+    answers = map(json.loads, done.stdout.splitlines())
+    return {answer["scan"]: together(answer["radars"]) for answer in answers}
+
+
+def test_the_yardstick_is_optimal_without_faults_and_follows_interests_and_sharing():
+    values = {"links": "line", "sharing": "relay"}
+    changes = [
+        {"radar": "r1", "start": 8, "interest": {"t1": 5}},
+        {"sharing": "direct", "start": 9},
+    ]
+    found = yardstick(
+        prepare("lossy-links", values=values),
+        {"scan": 5, "changes": []},
+        {"scan": 12, "changes": [changes[0] | {"selector": "random"}, changes[1]]},
+        {"scan": 5000, "changes": []},
+    )
+    ideal = values | {"faults": [], "changes": changes}
     expected = run("lossy-links", selector="optimal", scans=12, values=ideal).cost
-    assert [answer["scan"] for answer in answers] == [*range(1, 13), 5000]
-    assert [sum(answer["costs"]) for answer in answers[:12]] == pytest.approx(expected)
+    assert list(found) == [*range(1, 13), 5000]
+    assert [found[scan][0] for scan in range(1, 13)] == pytest.approx(expected)
+
+
+def test_with_sensing_the_yardstick_is_team_without_faults():
+    faulty = prepare("search", selector="random", values={"faults": [{"kind": "cut"}]})
+    found = yardstick(faulty, {"scan": 40, "changes": []}, {"scan": 5000, "changes": []})
+    expected = run("search", scans=40).gospa_by_scan
+    assert [found[scan][1] for scan in range(1, 41)] == pytest.approx(expected)
+    assert found[5000][1] < 2 * expected[-1]
 
 
 def test_the_yardstick_runs_only_where_it_is_cheap():
     assert is_cheap(prepare("airspace"), targets=12)
     assert not is_cheap(prepare("airspace", values={"radars.*.beams": 10}), targets=12)
     assert not is_cheap(prepare("airspace", values={"radars.*.beams": 1}), targets=5000)
+    assert is_cheap(prepare("search"), targets=13)
+    assert not is_cheap(prepare("search"), targets=2000)

@@ -95,7 +95,7 @@ def test_a_recording_is_replaced_only_when_asked(tmp_path):
     ("sql", "cause"),
     [
         ("PRAGMA application_id = 0", "not a recording"),
-        ("PRAGMA user_version = 2", "format 2.*upgrade"),
+        ("PRAGMA user_version = 3", "format 3.*upgrade"),
         ("DELETE FROM scans", "holds no scans"),
         ("DROP TABLE sites", "damaged"),
         ("UPDATE arrays SET states = x'00'", "damaged"),

@@ -58,9 +58,10 @@ def test_a_late_yardstick_is_sent_again_from_its_scan(first):
         live.add(at(score, scan))
     sent = live.series_revision
     assert live.series(None, sent).scan == []
-    live.history.add_yardstick(2, [1, 2, 3])
+    live.history.add_yardstick(2, [(1, 1), (2, 5), (3, 7)])
     news = json.loads(live.series(None, sent).model_dump_json())
     assert (news["scan"], news["yardstick"]) == ([2, 3], [6, None])
+    assert news["yardstick_gospa"] == [5, None]
 
 
 def test_figures_that_are_not_finite_go_out_as_null(first):

@@ -1,0 +1,47 @@
+"""The tables of a recording. docs/dashboard.md describes them.
+
+Every later release must read every format. Add tables or columns; never change one.
+"""
+
+import numpy as np
+
+FORMAT_VERSION = 2
+APPLICATION_ID = int.from_bytes(b"RNET")
+UPPER = np.triu_indices(4)  # of a covariance, which is all that is kept
+
+_FIGURES = "cost REAL, position_rmse_m REAL, nees REAL, targets_scored INTEGER"
+_SEARCH = """gospa REAL, held REAL, false_tracks REAL, switches REAL, time_to_track REAL,
+    search_share REAL, targets_in_range INTEGER, looks INTEGER, switched INTEGER, found INTEGER,
+    waited_s REAL"""
+
+SCHEMA = f"""
+PRAGMA page_size = 16384;  -- halves the time that a large scan takes
+PRAGMA journal_mode = WAL;
+PRAGMA synchronous = NORMAL;
+BEGIN;
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE run (
+    format_version INTEGER, radarnet_version TEXT, started_utc TEXT,
+    name TEXT, scan_period_s REAL, scenario TEXT, cutoff_m REAL);
+CREATE TABLE sites (radar TEXT, x_m REAL, y_m REAL, budget INTEGER, max_range_m REAL);
+CREATE TABLE scans (scan INTEGER PRIMARY KEY, {_FIGURES}, {_SEARCH});
+CREATE TABLE radars (
+    scan INTEGER, radar TEXT, status TEXT, selector TEXT, busy_s REAL, overruns INTEGER,
+    too_old INTEGER, {_FIGURES}, beams TEXT, {_SEARCH}, cut_detections INTEGER,
+    cut_tracks INTEGER, detections TEXT, PRIMARY KEY (scan, radar)) WITHOUT ROWID;
+CREATE TABLE links (
+    scan INTEGER, sender TEXT, receiver TEXT, sent INTEGER, delivered INTEGER, dropped INTEGER,
+    bytes INTEGER, late INTEGER, duplicates INTEGER, invalid INTEGER, faults TEXT,
+    PRIMARY KEY (scan, sender, receiver)) WITHOUT ROWID;
+CREATE TABLE arrays (
+    scan INTEGER PRIMARY KEY, targets TEXT, truth BLOB, interest BLOB, states BLOB,
+    covariances BLOB, in_range BLOB);
+CREATE TABLE tracks (
+    scan INTEGER, radar TEXT, names TEXT, states BLOB, covariances BLOB, existence BLOB,
+    confirmed BLOB, target BLOB, PRIMARY KEY (scan, radar));
+CREATE TABLE faults (id TEXT PRIMARY KEY, first_scan INTEGER, last_scan INTEGER, fault TEXT);
+CREATE TABLE events (scan INTEGER, text TEXT, radar TEXT);
+CREATE TABLE yardstick (
+    scan INTEGER, radar TEXT, cost REAL, gospa REAL, PRIMARY KEY (scan, radar)) WITHOUT ROWID;
+"""
