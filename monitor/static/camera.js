@@ -42,16 +42,18 @@ export class Camera {
     return x >= margin && y >= margin && x <= width - margin && y <= height - margin;
   }
 
-  /** Keeps the points in view, moving only when it must: a map that creeps is hard to read. */
-  follow(points) {
+  /** Keeps the points in view, moving only when it must: a map that creeps is hard to read.
+   *  Points that are `fixed` need no room to move in. */
+  follow(points, fixed) {
     if (!this.following) return;
     const { width, height } = this.surface;
     const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
     const [[west, east], [south, north]] = [xs, ys].map((v) => [Math.min(...v), Math.max(...v)]);
-    const fit = (pixels, span) => (0.88 * (pixels - 2 * MARGIN_PX)) / Math.max(span, LEAST_SPAN_M);
+    const room = (pixels) => (fixed ? pixels - 8 : 0.88 * (pixels - 2 * MARGIN_PX));
+    const fit = (pixels, span) => room(pixels) / Math.max(span, LEAST_SPAN_M);
     const scale = Math.min(fit(width, east - west), fit(height, north - south));
     const inView = points.every((point) => this.sees(this.toScreen(point), MARGIN_PX / 2));
-    if (inView && this.scale > 0.7 * scale) return;
+    if (!fixed && inView && this.scale > 0.7 * scale) return;
     this.centre = [(west + east) / 2, (south + north) / 2];
     this.scale = scale;
   }

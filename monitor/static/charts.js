@@ -1,17 +1,22 @@
 // The three charts, of the network or of the picked radar, with one cursor for all.
 
 import { Chart } from "./chart.js";
-import { $, setText } from "./dom.js";
-import { count, metres, number } from "./format.js";
+import { $, element, setText } from "./dom.js";
+import { brief, count, metres, number, percent } from "./format.js";
 import { seek } from "./replay.js";
-import { isReplay, onDraw, redraw, view } from "./store.js";
+import { isReplay, isSearch, onDraw, redraw, view } from "./store.js";
 import { colourOf, colours } from "./theme.js";
 
 const LEAST_SCANS = 40;
-const CHARTS = {
-  cost: { key: "cost", unit: "m² + m²/s², log", beside: "yardstick", log: true, first: true },
-  rmse: { key: "position_rmse", unit: "metres", format: metres },
-  nees: { key: "nees", unit: "ideal: 4", band: ["nees_low", "nees_high"], last: true },
+const ACCURACY = {
+  cost: { title: "Cost", key: "cost", unit: "m² + m²/s², log", beside: "yardstick", log: true },
+  rmse: { title: "Position RMSE", key: "position_rmse", unit: "metres", format: metres },
+  nees: { title: "NEES", key: "nees", unit: "ideal: 4", band: ["nees_low", "nees_high"] },
+};
+const SEARCH = {
+  gospa: { title: "GOSPA", key: "gospa", unit: "metres", beside: "yardstick_gospa", format: metres },
+  held: { title: "Targets held", key: "held", unit: "share", format: percent },
+  false: { title: "False tracks", key: "false_tracks", unit: "for each radar", format: brief },
 };
 
 let hovered = null;
@@ -48,7 +53,7 @@ function draw(charts, state) {
     .map(({ scan, text }) => `scan ${count(scan)}: ${text}`);
   for (const [name, chart] of charts) {
     const { key, beside, format = number } = chart.options;
-    const other = values[beside] == null ? "" : ` against ${number(values[beside])}`;
+    const other = values[beside] == null ? "" : ` against ${format(values[beside])}`;
     const text = format(values[key]) + other;
     const faults = shaded.length ? `; faults shaded: ${shaded.map(({ id }) => id).join(", ")}` : "";
     chart.draw(history, span, colour, cursor);
@@ -58,10 +63,28 @@ function draw(charts, state) {
   }
 }
 
+function addFigure(name, { title, beside, band }, place) {
+  const key = (kind, text) =>
+    element("span", { id: `${kind}-key` }, element("i", { className: `key ${kind}` }), text);
+  const caption = element(
+    "figcaption",
+    {},
+    element("b", {}, title),
+    element("output", { id: `${name}-value`, ariaLive: "off" }),
+  );
+  const ideal = isSearch() ? "team, no faults" : "centralised, perfect links";
+  if (beside) caption.append(key("yardstick", ideal));
+  if (place === 1) caption.append(key("fault", "fault in force"));
+  if (band) caption.append(key("band", "95% band of a consistent filter"));
+  const canvas = element("canvas", { id: `${name}-chart`, role: "img" });
+  $("charts").append(element("figure", {}, caption, element("div", { className: "plot" }, canvas)));
+  return canvas;
+}
+
 export function startCharts() {
-  const charts = Object.entries(CHARTS).map(([name, options]) => {
-    const canvas = $(`${name}-chart`);
-    const chart = new Chart(canvas, options);
+  const charts = Object.entries(isSearch() ? SEARCH : ACCURACY).map(([name, options], n) => {
+    const canvas = addFigure(name, options, n);
+    const chart = new Chart(canvas, { ...options, first: n === 0, last: n === 2 });
     const hover = (scan) => {
       hovered = scan;
       redraw();

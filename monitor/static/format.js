@@ -2,11 +2,13 @@
 
 const NONE = "–";
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
-const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
 export const count = (value) => whole.format(value);
-export const compact = (value) => brief.format(value).replace("K", "k").replace("B", "G");
-export const percent = (share) => `${+(100 * share).toPrecision(3)}%`;
+export const compact = (value) => short.format(value).replace("K", "k").replace("B", "G");
+export const percent = (share) => (share == null ? NONE : `${+(100 * share).toPrecision(3)}%`);
+export const brief = (value) => (value == null ? NONE : `${+value.toFixed(2)}`);
+export const seconds = (value) => (value == null ? NONE : `${number(value)} s`);
 export const plural = (n, word) => `${count(n)} ${word}${n === 1 ? "" : "s"}`;
 
 /** Three digits or more, and never so many that a column jumps. */
@@ -22,15 +24,21 @@ export function metres(value) {
   return value >= 1e4 ? `${number(value / 1e3)} km` : `${number(value)} m`;
 }
 
+/** Speed, and the heading clockwise from the map's north. */
+export function course([east, north]) {
+  const heading = (Math.round((Math.atan2(east, north) * 180) / Math.PI) + 360) % 360;
+  return `${number(Math.hypot(east, north))} m/s, ${String(heading).padStart(3, "0")}°`;
+}
+
 export function bytes(value) {
   const power = Math.min(3, Math.floor(Math.log10(value || 1) / 3));
   return power ? `${number(value / 1e3 ** power)} ${"kMG"[power - 1]}B` : `${value} B`;
 }
 
-export function clockTime(seconds) {
+export function clockTime(elapsed) {
   const two = (value) => String(Math.floor(value)).padStart(2, "0");
-  const hours = seconds >= 3600 ? `${Math.floor(seconds / 3600)}:` : "";
-  return `${hours}${two((seconds / 60) % 60)}:${two(seconds % 60)}`;
+  const hours = elapsed >= 3600 ? `${Math.floor(elapsed / 3600)}:` : "";
+  return `${hours}${two((elapsed / 60) % 60)}:${two(elapsed % 60)}`;
 }
 
 /** The least of 1, 2, 5, 10, 20, ... that is at least `value`. */

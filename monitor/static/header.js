@@ -1,7 +1,7 @@
 // The strip at the top: what is running, its figures, and anything that is wrong.
 
 import { $, element, setOptions, setText, setTone } from "./dom.js";
-import { count, metres, number, plural } from "./format.js";
+import { brief, count, metres, number, percent, plural } from "./format.js";
 import { onDraw, view } from "./store.js";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 10];
@@ -48,6 +48,9 @@ function draw(state) {
   setText($("status"), word);
   setTone($("status"), tone);
   setText($("scan"), count(state.scan));
+  setText($("gospa"), metres(state.gospa));
+  setText($("held"), percent(state.held));
+  setText($("false"), brief(state.false_tracks));
   setText($("cost"), number(state.scan ? state.cost : null));
   setText($("rmse"), metres(state.position_rmse));
   setText($("nees"), number(state.nees));

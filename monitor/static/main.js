@@ -11,7 +11,7 @@ import { startMap } from "./map.js";
 import { startMatrix } from "./matrix.js";
 import { startRadars } from "./radars.js";
 import { startReplay } from "./replay.js";
-import { isReplay, setState } from "./store.js";
+import { isReplay, isSearch, setState } from "./store.js";
 import { startTargets } from "./targets.js";
 import { startTheme } from "./theme.js";
 
@@ -30,6 +30,7 @@ startTheme();
 startToken();
 setState(await firstState());
 document.body.classList.toggle("replay", isReplay());
+document.body.classList.toggle("search", isSearch());
 startHeader();
 startMap();
 startCharts();

@@ -1,20 +1,24 @@
 // The map panel: where everything is on screen, and what the pointer does there.
 
 import { Camera } from "./camera.js";
-import { $, setOptions, setText, tip } from "./dom.js";
-import { count, metres, number, roundStep } from "./format.js";
+import { $, setOptions, tip } from "./dom.js";
+import { count, course, metres, number, percent, roundStep } from "./format.js";
+import { showLegend } from "./legend.js";
 import { cutsOn, describeHealth, toggleCut } from "./links.js";
-import { ellipseAxes, paintMap } from "./map_paint.js";
-import { isReplay, onDraw, pick, toggle, view } from "./store.js";
+import { paintGround, paintScale } from "./map_ground.js";
+import { paintBeams, paintDetections, paintLinks, paintRadars } from "./map_network.js";
+import { ellipseAxes, paintNames, paintPaths, paintTraffic } from "./map_traffic.js";
+import { isReplay, isSearch, onDraw, pick, toggle, view } from "./store.js";
 import { Surface } from "./surface.js";
 import { colours } from "./theme.js";
 
 const ELLIPSE_PX = 13; // the typical half-length that magnification aims at
+const LEADER_PX = 18; // likewise
 const ARC_STEPS = 24;
 const REACH_PX = 12;
 
 let camera;
-let magnification = 1;
+const sizes = { magnification: 1, leader_s: 10 };
 let routes; // in metres
 let arcs = []; // the same on screen, with this scan's links
 
@@ -53,17 +57,33 @@ function placeArcs({ links }) {
   }));
 }
 
+const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
+const farOff = (ideal, now) => ideal > 0 && ideal < Infinity && (ideal > 1.8 * now || ideal < now / 3);
+
 /** Changed only when far off, so that ellipses that grow under a fault are seen to grow. */
-function magnify({ targets }) {
-  const sizes = targets.map(({ track }) => ellipseAxes(track.covariance)[0]).sort((a, b) => a - b);
+function chooseSizes({ targets }) {
+  const tracks = targets.flatMap(({ track }) => track ?? []);
   const room = Math.sqrt((camera.surface.width * camera.surface.height) / targets.length);
-  const aim = Math.min(ELLIPSE_PX, room / 11);
-  const ideal = aim / (sizes[sizes.length >> 1] * camera.scale);
-  if (Number.isFinite(ideal) && (ideal > 1.8 * magnification || ideal < magnification / 3)) {
-    magnification = Math.max(1, roundStep(ideal / 1.4));
-  }
-  const note = magnification > 1 ? `magnified ${count(magnification)}×` : "true size";
-  setText($("magnified"), `track’s 95% ellipse, ${note}`);
+  const axis = median(tracks.map(({ covariance }) => ellipseAxes(covariance)[0]));
+  const ideal = Math.min(ELLIPSE_PX, room / 11) / (axis * camera.scale);
+  if (farOff(ideal, sizes.magnification)) sizes.magnification = Math.max(1, roundStep(ideal / 1.4));
+  const speed = median(targets.map(({ velocity }) => Math.hypot(...velocity)));
+  const time = Math.min(LEADER_PX, room / 6) / (speed * camera.scale);
+  if (farOff(time, sizes.leader_s)) sizes.leader_s = roundStep(time / 1.2);
+}
+
+function describeSizes() {
+  const { magnification, leader_s } = sizes;
+  return {
+    track: `${isSearch() ? "confirmed " : ""}track, ${leader_s} s ahead`,
+    ellipse: `95% ellipse, ${magnification > 1 ? `magnified ${count(magnification)}×` : "true size"}`,
+  };
+}
+
+function describeTrack({ radar, name, velocity, sigma, error, existence }) {
+  const size = `σ ${metres(sigma)}${error === null ? "" : `, error ${metres(error)}`}`;
+  const named = name && `track ${name}, ${percent(existence)} sure to be real`;
+  return [`as ${radar} has it`, named, course(velocity), size].filter(Boolean).join("\n");
 }
 
 function distanceToLine([x, y], points) {
@@ -94,15 +114,18 @@ function thingAt({ offsetX, offsetY }) {
   };
   const radar = nearest(view.state.radars, away, REACH_PX);
   if (radar) {
-    const text = `${radar.id}: ${radar.status}\n${radar.selector}, cost ${number(radar.cost)}`;
+    const figure = isSearch() ? `GOSPA ${metres(radar.gospa)}` : `cost ${number(radar.cost)}`;
+    const text = `${radar.id}: ${radar.status}\n${radar.selector}, ${figure}`;
     return { text, act: () => toggle("radar", radar.id) };
   }
   const target = nearest(view.state.targets, away, REACH_PX);
   if (target) {
-    const { sigma, error, radar: holder } = target.track;
-    const text = `${target.id}, as ${holder} has it\nσ ${metres(sigma)}, error ${metres(error)}`;
-    return { text, act: () => toggle("target", target.id) };
+    const { id, track, in_range } = target;
+    const text = `${id}, ${track ? describeTrack(track) : in_range ? "missed" : "out of range"}`;
+    return { text, act: () => toggle("target", id) };
   }
+  const stray = nearest(view.state.strays, away, REACH_PX);
+  if (stray) return { text: `${stray.confirmed ? "False" : "Tentative"}, ${describeTrack(stray)}` };
   const beside = ({ points }) => distanceToLine([offsetX, offsetY], points);
   const arc = nearest(arcs, beside, REACH_PX / 2);
   if (!arc) return null;
@@ -111,6 +134,13 @@ function thingAt({ offsetX, offsetY }) {
   if (isReplay()) return { text: lines.join("\n") };
   lines.push(cutsOn(pair).length ? "Click to restore it" : "Click to cut it");
   return { text: lines.join("\n"), act: () => toggleCut(pair) };
+}
+
+/** With `sensing` that is all that the radars can see, so the map need never move. */
+function worthSeeing({ radars, targets }) {
+  if (!isSearch()) return [...radars, ...targets].map(({ position }) => position);
+  const corners = ({ position: [x, y], max_range: r }) => [[x - r, y - r], [x + r, y + r]];
+  return radars.flatMap(corners);
 }
 
 function showChoices({ radars, targets }) {
@@ -145,10 +175,15 @@ export function startMap() {
   onDraw((state) => {
     showChoices(state);
     if (!surface.begin(colours.ground)) return;
-    const things = [...state.radars, ...state.targets].map(({ position }) => position);
-    camera.follow([...things, ...routes.map(({ points }) => points[points.length >> 1])]);
-    magnify(state);
+    const bows = routes.map(({ points }) => points[points.length >> 1]);
+    camera.follow([...worthSeeing(state), ...bows], isSearch());
+    chooseSizes(state);
+    showLegend(describeSizes());
     arcs = placeArcs(state);
-    paintMap(surface, camera, arcs, magnification);
+    for (const paint of [paintGround, paintPaths, paintBeams]) paint(surface, camera);
+    paintLinks(surface, arcs);
+    paintDetections(surface, camera);
+    paintTraffic(surface, camera, sizes);
+    for (const paint of [paintRadars, paintNames, paintScale]) paint(surface, camera);
   });
 }

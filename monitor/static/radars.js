@@ -2,18 +2,18 @@
 
 import { attempt, change, get } from "./api.js";
 import { $, ask, element, setOptions, setText, toast } from "./dom.js";
-import { count, metres, number } from "./format.js";
-import { isReplay, onDraw, toggle, view } from "./store.js";
+import { brief, count, metres, number, percent, seconds } from "./format.js";
+import { isReplay, isSearch, onDraw, toggle, view } from "./store.js";
 import { Table } from "./table.js";
 import { colourOf } from "./theme.js";
 
 async function edit({ id, selector }) {
   const { selectors } = await get("selectors");
-  const { targets } = await get("state", { radar: id });
+  const { targets } = isSearch() ? { targets: [] } : await get("state", { radar: id });
   const choices = [...new Set([selector, ...selectors])].map((name) => [name, name]);
   const weights = targets.map(({ id: target, track }) => {
     const limits = { type: "number", min: 0, step: "any" };
-    return [target, element("input", { ...limits, value: track.interest })];
+    return [target, element("input", { ...limits, value: track?.interest ?? 1 })];
   });
   const mode = $("radar-interest");
   setText($("radar-title"), `Change ${id}`);
@@ -37,6 +37,17 @@ async function edit({ id, selector }) {
 
 export function startRadars() {
   const figure = (title, text, hint) => ({ title, kind: "number", text, hint });
+  const paper = [
+    figure("Cost", ({ cost }) => number(cost)),
+    figure("RMSE", ({ position_rmse }) => metres(position_rmse)),
+    figure("NEES", ({ nees }) => number(nees)),
+  ];
+  const search = [
+    figure("GOSPA", ({ gospa }) => metres(gospa)),
+    figure("Held", ({ held }) => percent(held), "Of the targets in range"),
+    figure("False", ({ false_tracks }) => brief(false_tracks), "Confirmed tracks with no target"),
+    figure("To track", (r) => seconds(r.time_to_track), "Mean time from coming into range"),
+  ];
   const columns = [
     {
       title: "Radar",
@@ -47,9 +58,7 @@ export function startRadars() {
     },
     { title: "State", text: ({ status }) => status, tone: ({ alive }) => (alive ? "ok" : "down") },
     { title: "Selector", text: ({ selector }) => selector },
-    figure("Cost", ({ cost }) => number(cost)),
-    figure("RMSE", ({ position_rmse }) => metres(position_rmse)),
-    figure("NEES", ({ nees }) => number(nees)),
+    ...(isSearch() ? search : paper),
     figure("Per scan", (r) => (r.busy_s ? `${number(r.busy_s * 1e3)} ms` : "–"), "Processor time"),
     figure("Overruns", ({ overruns }) => count(overruns), "Scans not finished in time"),
     !isReplay() && {

@@ -7,10 +7,14 @@ const MAX_POINTS = 1200;
 const PATH_POINTS = 60;
 export const PATH_STEP = 4;
 
+const MANY_RADARS = 12; // beyond these, the page holds back so that it stays legible and cheap
+const ECHO_SCANS = 5;
+
 export const view = {
   state: null,
   history: null,
   paths: new Map(),
+  echoes: [], // the last scans' detections, newest first, each by radar
   radar: null, // the ids that the user has picked
   target: null,
   connected: true,
@@ -25,6 +29,8 @@ let fetchingPaths = false;
 export const onDraw = (paint) => painters.push(paint);
 export const onPick = (listen) => pickListeners.push(listen);
 export const isReplay = () => view.state.mode === "replay";
+export const isSearch = () => view.state.cutoff !== null;
+export const isLarge = () => view.state.radars.length > MANY_RADARS;
 
 export function redraw() {
   if (redrawDue) return;
@@ -46,6 +52,7 @@ export const toggle = (kind, id) => pick({ [kind]: view[kind] === id ? null : id
 export function setState(state) {
   const before = view.state?.scan ?? -Infinity;
   view.state = state;
+  if (state.scan !== before && isSearch()) addEchoes(state.scan - before);
   if (state.scan < before || state.scan > before + 2 * PATH_STEP) fetchPaths();
   else if (Math.floor(state.scan / PATH_STEP) > Math.floor(before / PATH_STEP)) extendPaths();
   redraw();
@@ -63,6 +70,12 @@ export function mergeHistory(news) {
   }
   view.history = news;
   redraw();
+}
+
+function addEchoes(scansOn) {
+  const found = view.state.radars.map(({ looks }) => looks.flatMap((look) => look.detections));
+  const kept = scansOn > 0 && !isLarge() ? Math.max(0, ECHO_SCANS - scansOn) : 0;
+  view.echoes = [found, ...view.echoes.slice(0, kept)];
 }
 
 function extendPaths() {

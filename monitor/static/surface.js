@@ -6,9 +6,11 @@ import { colours } from "./theme.js";
 export class Surface {
   width = 0;
   height = 0;
+  #labels = []; // where they are, in this drawing
 
-  constructor(canvas) {
+  constructor(canvas, leastSize = 40) {
     this.canvas = canvas;
+    this.leastSize = leastSize;
     this.pen = canvas.getContext("2d", { alpha: false });
     new ResizeObserver(([{ contentRect }]) => {
       this.width = contentRect.width;
@@ -20,7 +22,7 @@ export class Surface {
   /** Wipes it. False while it has no size to speak of. */
   begin(background) {
     const { canvas, pen } = this;
-    if (this.width < 80 || this.height < 50) return false;
+    if (Math.min(this.width / 2, this.height) < this.leastSize) return false;
     const [width, height] = [this.width, this.height].map((n) => Math.round(n * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height) {
       Object.assign(canvas, { width, height });
@@ -29,6 +31,7 @@ export class Surface {
     pen.font = `11px ${colours.font}`;
     pen.textBaseline = "middle";
     pen.lineJoin = "round";
+    this.#labels = [];
     this.box(0, 0, this.width, this.height, background);
     return true;
   }
@@ -50,7 +53,12 @@ export class Surface {
   }
 
   line(points, style) {
-    this.shape((pen) => points.forEach(([x, y]) => pen.lineTo(x, y)), style);
+    this.lines([points], style);
+  }
+
+  lines(lines, style) {
+    const trace = (pen, points) => points.forEach(([x, y], n) => pen[n ? "lineTo" : "moveTo"](x, y));
+    this.shape((pen) => lines.forEach((points) => trace(pen, points)), style);
   }
 
   text(text, x, y, { colour = colours.muted, align = "left", bold, halo, upright = true } = {}) {
@@ -66,6 +74,17 @@ export class Surface {
     }
     pen.fillText(text, 0, 0);
     pen.restore();
+  }
+
+  /** Text that is left out if it would be cut off, or cover an earlier label. */
+  label(text, x, y, style = {}) {
+    const width = this.widthOf(text) * (style.bold ? 1.2 : 1);
+    const left = x - width * ({ center: 0.5, right: 1 }[style.align] ?? 0);
+    const covers = ([a, b, row]) => left < b + 3 && left + width + 3 > a && Math.abs(y - row) < 12;
+    const inside = left >= 0 && left + width <= this.width && y >= 5 && y <= this.height - 5;
+    if (!inside || this.#labels.some(covers)) return;
+    this.#labels.push([left, left + width, y]);
+    this.text(text, x, y, style);
   }
 
   widthOf(text) {

@@ -3,7 +3,7 @@
 import { $, setText } from "./dom.js";
 import { metres, shorten } from "./format.js";
 import { beamCounts } from "./matrix.js";
-import { onDraw, pick, toggle, view } from "./store.js";
+import { isSearch, onDraw, pick, toggle, view } from "./store.js";
 import { Table } from "./table.js";
 import { colourOf } from "./theme.js";
 
@@ -12,13 +12,13 @@ const SIGMA = {
   title: "σ",
   kind: "number",
   hint: "The uncertainty that the track claims for its position",
-  text: ({ track }) => metres(track.sigma),
+  text: ({ track }) => metres(track?.sigma),
 };
 const ERROR = {
   title: "Error",
   kind: "number",
   hint: "From the true position",
-  text: ({ track }) => metres(track.error),
+  text: ({ track }) => metres(track?.error),
 };
 
 function lookers({ id }) {
@@ -26,9 +26,18 @@ function lookers({ id }) {
   return shorten(radars.map((radar) => radar.id).join(", "), 24) || "–";
 }
 
+function holders({ in_range, held_by, track }) {
+  if (!in_range) return ["out of range", "quiet"];
+  if (!track) return ["missed", "down"];
+  const living = view.state.radars.filter(({ alive }) => alive).length;
+  return [`${held_by} of ${living}`, held_by < living ? "lossy" : "ok"];
+}
+
 function looks({ radars, tracks }) {
-  const beams = radars.map((radar) => beamCounts([radar]).get(view.target));
-  const rows = tracks.map((track, n) => ({ track, beams: beams[n] }));
+  const held = new Map(tracks.map((track) => [track.radar, track]));
+  const rows = radars.map((radar) => {
+    return { id: radar.id, track: held.get(radar.id), beams: beamCounts([radar]).get(view.target) };
+  });
   // On one page the rows keep still. On several, those that look come first.
   return rows.length > PAGE ? rows.sort((a, b) => (b.beams ?? 0) - (a.beams ?? 0)) : rows;
 }
@@ -39,6 +48,7 @@ export function startTargets() {
     $("targets"),
     [
       { ...name, act: ({ id }) => pick({ target: id }) },
+      isSearch() && { title: "Held by", text: (t) => holders(t)[0], tone: (t) => holders(t)[1] },
       { title: "Beams from", text: lookers },
       SIGMA,
       ERROR,
@@ -51,15 +61,16 @@ export function startTargets() {
       {
         title: "Radar",
         kind: "name",
-        text: ({ track }) => track.radar,
-        dot: ({ track }) => colourOf(track.radar),
-        act: ({ track }) => toggle("radar", track.radar),
+        text: ({ id }) => id,
+        dot: ({ id }) => colourOf(id),
+        act: ({ id }) => toggle("radar", id),
       },
       { title: "Beams", kind: "number", text: ({ beams }) => `${beams ?? "–"}` },
-      {
+      isSearch() && { title: "Track", text: ({ track }) => track?.name ?? "none" },
+      !isSearch() && {
         title: "Interest",
         kind: "number",
-        text: ({ track }) => `${+track.interest.toPrecision(3)}`,
+        text: ({ track }) => (track ? `${+track.interest.toPrecision(3)}` : "–"),
       },
       SIGMA,
       ERROR,
@@ -75,7 +86,6 @@ export function startTargets() {
     setText($("targets-of"), target ? `${target}, as each radar has it` : whose);
     if (!target) return all.show(state.targets, "No targets in the air.");
     const inAir = state.targets.some(({ id }) => id === target);
-    const isPicked = ({ track }) => track.radar === radar;
-    one.show(looks(state), inAir ? "" : "It is not in the air.", isPicked);
+    one.show(inAir ? looks(state) : [], "It is not in the air.", ({ id }) => id === radar);
   });
 }

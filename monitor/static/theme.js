@@ -22,7 +22,7 @@ function apply(dark) {
   document.documentElement.dataset.theme = dark ? "dark" : "light";
   const style = getComputedStyle(document.documentElement);
   const radars = Array.from({ length: RADAR_COLOURS }, (_, n) => `radar-${n}`);
-  for (const name of [...NAMES, ...LINK_STATES, "yardstick", ...radars]) {
+  for (const name of [...NAMES, ...LINK_STATES, "yardstick", "track", ...radars]) {
     colours[name] = style.getPropertyValue(`--${name}`).trim();
   }
   colours.font = getComputedStyle(document.body).fontFamily;

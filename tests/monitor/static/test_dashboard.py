@@ -15,6 +15,13 @@ REDDISH = """canvas => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return data.filter((red, n) => n % 4 === 0 && red > 235 && red > data[n + 2] + 5).length;
 }"""
+PIXELS_OF = """(canvas, name) => {
+    const hex = getComputedStyle(canvas).getPropertyValue(`--${name}`).trim();
+    const colour = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const isNear = (n) => colour.every((part, k) => Math.abs(data[n + k] - part) < 6);
+    return data.filter((_, n) => n % 4 === 0 && isNear(n)).length;
+}"""
 PICTURE = "canvas => canvas.toDataURL()"
 
 expect.set_options(timeout=60_000)
@@ -58,6 +65,17 @@ def visit(browser, link, width=1440, tolerate=None):
         page.goto(link)
         yield page
     assert not troubles
+
+
+@contextmanager
+def replaying(path):
+    command = [COMMAND, "replay", path, "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as replay:
+        try:
+            yield replay.stdout.readline().split()[1]
+        finally:
+            replay.terminate()
+    assert replay.returncode == 0
 
 
 @pytest.fixture
@@ -205,20 +223,29 @@ def test_the_page_says_who_is_silent_and_comes_back(browser, network):
 
 def test_a_replay_scrubs_and_plays(browser, recorded):
     path, result = recorded
-    command = [COMMAND, "replay", path, "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as replay:
-        try:
-            link = replay.stdout.readline().split()[1]
-            assert Monitor(link.rstrip("/")).request("DELETE", "/api/v1/faults").status_code == 405
-            with visit(browser, link) as page:
-                for scan, faults in ((30, 1), (5, 0), (55, 0)):
-                    page.fill("#slider", str(scan))
-                    expect(page.locator("#cost")).to_have_text(f"{result['cost'][scan - 1]:,.0f}")
-                    expect(page.locator("#faults tbody tr")).to_have_count(faults)
-                assert page.locator("#rmse-chart").evaluate(REDDISH) > 500
-                expect(button(page, "Add fault")).to_be_hidden()
-                button(page, "Play").click()
-                expect(page.locator("#scan")).to_have_text("60")
-        finally:
-            replay.terminate()
-    assert replay.returncode == 0
+    with replaying(path) as link, visit(browser, link) as page:
+        assert Monitor(link.rstrip("/")).request("DELETE", "/api/v1/faults").status_code == 405
+        for scan, faults in ((30, 1), (5, 0), (55, 0)):
+            page.fill("#slider", str(scan))
+            expect(page.locator("#cost")).to_have_text(f"{result['cost'][scan - 1]:,.0f}")
+            expect(page.locator("#faults tbody tr")).to_have_count(faults)
+        assert page.locator("#rmse-chart").evaluate(REDDISH) > 500
+        expect(button(page, "Add fault")).to_be_hidden()
+        button(page, "Play").click()
+        expect(page.locator("#scan")).to_have_text("60")
+
+
+def test_with_sensing_the_page_leads_with_gospa_and_the_map_rings_missed_targets(browser, searched):
+    path, result = searched
+    with replaying(path) as link, visit(browser, link) as page:
+        for words in ("search look", "track look", "detection", "tentative", "false", "missed"):
+            expect(page.locator("#legend").get_by_text(words)).to_be_visible()
+        expect(page.locator("#cost")).to_be_hidden()
+        expect(page.locator("#charts b:visible").first).to_have_text("GOSPA")
+        rings = {}
+        for scan in (1, 35):
+            page.fill("#slider", str(scan))
+            expect(page.locator("#gospa")).to_have_text(f"{result.gospa_by_scan[scan - 1]:.0f} m")
+            rings[scan] = page.locator("#map").evaluate(PIXELS_OF, "down")
+        assert rings[1] > 2 * rings[35]  # at first every target is missed
+        assert page.locator("#map").evaluate(PIXELS_OF, "track") > 20
