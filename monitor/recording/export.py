@@ -34,7 +34,7 @@ COLUMNS = {
     ),
     "beams": ("radar", "beam", "target", "track", *_AREA),
     "measurements": ("radar", "beam", "target", *_DETECTION, "track"),
-    "metrics": (*_FIGURES, "yardstick_cost", *_SEARCH, "yardstick_gospa"),
+    "metrics": (*_FIGURES, "yardstick_cost", *_SEARCH, "yardstick_gospa", "sharing"),
     "radars": (*_RADAR, *_FIGURES, *_SEARCH, *_CUT),
     "links": ("from", "to", *COUNTERS),
     "faults": ("id", "kind"),
@@ -105,7 +105,7 @@ def _rows(table: str, snapshot: Snapshot, playback: Playback) -> Iterable[Sequen
         case "metrics":
             cost, gospa = playback.yardstick(snapshot.scan, None)
             overall, first = snapshot.overall, len(_FIGURES)
-            return [(*overall[:first], cost, *overall[first:], gospa)]
+            return [(*overall[:first], cost, *overall[first:], gospa, snapshot.sharing)]
         case "radars":
             each, first = zip(snapshot.radars, snapshot.figures, strict=True), len(_RADAR)
             return ((*row[:first], *own, *row[first:]) for row, own in each)

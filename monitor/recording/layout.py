@@ -25,7 +25,7 @@ CREATE TABLE run (
     format_version INTEGER, radarnet_version TEXT, started_utc TEXT,
     name TEXT, scan_period_s REAL, scenario TEXT, cutoff_m REAL);
 CREATE TABLE sites (radar TEXT, x_m REAL, y_m REAL, budget INTEGER, max_range_m REAL);
-CREATE TABLE scans (scan INTEGER PRIMARY KEY, {_FIGURES}, {_SEARCH});
+CREATE TABLE scans (scan INTEGER PRIMARY KEY, {_FIGURES}, {_SEARCH}, sharing TEXT);
 CREATE TABLE radars (
     scan INTEGER, radar TEXT, status TEXT, selector TEXT, busy_s REAL, overruns INTEGER,
     too_old INTEGER, {_FIGURES}, beams TEXT, {_SEARCH}, cut_detections INTEGER,

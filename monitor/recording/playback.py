@@ -71,6 +71,7 @@ class Playback:
             faults = self.query(
                 "SELECT fault FROM faults WHERE ? BETWEEN first_scan AND last_scan", scan
             )
+            [(sharing,)] = self._select("scans", ["sharing"], scan)
             return Snapshot(
                 scan=scan,
                 targets=targets,
@@ -83,6 +84,7 @@ class Playback:
                 overall=self.figures(scan, None),
                 links=self.links(scan),
                 faults=[json.loads(fault) for (fault,) in faults],
+                sharing=sharing or self.scenario.get("sharing", "direct"),
             )
 
     def figures(self, scan: int, radar: str | None) -> Figures:

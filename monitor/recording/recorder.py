@@ -29,7 +29,7 @@ from radarnet.monitor.scoring.yardstick import Ideal
 
 CHECKPOINT_EVERY_S = 0.5
 
-_SCAN_COLUMNS = ("scan", *Figures._fields)
+_SCAN_COLUMNS = ("scan", *Figures._fields, "sharing")
 _RADAR_COLUMNS = ("scan", *RadarRow._fields, *Figures._fields, "beams", "detections")
 
 
@@ -82,7 +82,7 @@ class Recorder:
         each = zip(snapshot.radars, snapshot.figures, snapshot.beams, strict=True)
         radars = [(scan, *row, *own, *self._beams(beams)) for row, own, beams in each]
         with self._explained(), self._db:
-            self._insert("scans", [(scan, *snapshot.overall)], _SCAN_COLUMNS)
+            self._insert("scans", [(scan, *snapshot.overall, snapshot.sharing)], _SCAN_COLUMNS)
             self._insert("radars", radars, _RADAR_COLUMNS)
             self._insert_tracks(snapshot)
             self._insert(

@@ -108,6 +108,7 @@ class Snapshot:
     overall: Figures
     links: list[LinkRow]
     faults: list[dict[str, Any]]  # in force, as a scenario file has them
+    sharing: str  # in force
 
     def assigned(self, radar: int) -> dict[str, str]:
         """The true target of each of that radar's tracks that has one, by the track's name."""
@@ -173,6 +174,7 @@ class Snapshots:
             overall=overall,
             links=list(self.links.values()),
             faults=self._fault_data,
+            sharing=self._scenario.sharing_after(tick.changes),
         )
 
     def _figures(self, score: Score) -> tuple[list[Figures], Figures]:

@@ -13,7 +13,7 @@ const ON_LINKS = [["from", "From"], ["to", "To"], ["both_ways", "Both ways"]];
 const WHEN = [["start", "First scan", "", "the next"], ["end", "Last scan", "", "until removed"]];
 const KINDS = {
   loss: ["Each message is lost by itself.", RATE],
-  burst: ["Messages are lost in runs.", RATE, ["length", "Mean messages in a run", "5"]],
+  burst: ["The link goes out for a while, again and again.", RATE, ["duration", "Mean outage", "2 s"]],
   delay: ["Messages come late.", ["seconds", "Delay", "750 ms"], ["jitter", "Jitter", "0 ms"]],
   duplicate: ["Messages come twice.", RATE],
   corrupt: ["A byte of the message is flipped.", RATE],
@@ -71,10 +71,11 @@ function describe(fault) {
     const groups = fault.groups.map((group) => group.join(", "));
     return [...groups, ...(groups.length === 1 ? ["the rest"] : [])].join(" | ");
   }
-  const { from, to, both_ways, rate, length, seconds, jitter, bytes_per_second } = fault;
+  const { from, to, both_ways, rate, length, duration, seconds, jitter, bytes_per_second } = fault;
   return [
     fault.id.startsWith(fault.kind) ? null : fault.kind,
     rate == null ? null : percent(rate),
+    duration && `in outages of ${duration} s`,
     length && `in runs of ${length}`,
     seconds == null ? null : `${seconds}${jitter ? ` ± ${jitter}` : ""} s`,
     bytes_per_second && `${bytes(bytes_per_second)}/s`,

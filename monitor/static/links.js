@@ -64,7 +64,27 @@ export function toggleCut(links) {
   return attempt(act());
 }
 
+function startSharing() {
+  const select = $("sharing");
+  let shown; // a choice stays in the list until the network takes it up, or refuses it
+  select.disabled = isReplay();
+  select.onchange = async () => {
+    const sharing = select.value;
+    try {
+      await change("POST", "changes", { sharing });
+      toast(`Sharing is ${sharing} from the next scan`);
+    } catch (failure) {
+      toast(failure.message);
+      select.value = shown;
+    }
+  };
+  onDraw(({ sharing }) => {
+    if (sharing !== shown) select.value = shown = sharing;
+  });
+}
+
 export function startLinks() {
+  startSharing();
   const counter = (title, key) => ({ title, kind: "number", text: (link) => count(link[key]) });
   const verb = (link) => (cutsOn([link]).length ? "Restore" : "Cut");
   const columns = [

@@ -174,4 +174,5 @@ class Live:
             overall=nothing,
             links=list(self._snapshots.links.values()),
             faults=[],
+            sharing=self._scenario.sharing,
         )

@@ -161,6 +161,8 @@ class State(Merit):
     scan: int
     """The last that was scored; 0 before the first."""
     scan_period: float
+    sharing: str
+    """In force: `direct`, `repair` or `relay`."""
     cutoff: float | None
     """GOSPA's c, in metres. Null in the paper's world."""
     clock: Clock | None

@@ -29,6 +29,7 @@ def state_keys(
         "name": setting.name,
         "scan_period": setting.scan_period_s,
         "scan": snapshot.scan,
+        "sharing": snapshot.sharing,
         "cutoff": setting.cutoff_m,
         **_merit(snapshot.overall),
         "radars": _radars(setting, snapshot),

@@ -149,6 +149,7 @@ def test_every_kind_of_fault_can_be_added_and_saved(page):
         page.get_by_text("Save scenario").click()
     faults = yaml.safe_load(saved.value.path().read_text())["faults"]
     assert {fault["kind"] for fault in faults} == set(kinds)
+    assert [fault["duration"] for fault in faults if fault["kind"] == "burst"] == [2]
     button(page, "Remove crash-1").click()
     expect(page.locator("#faults .pager")).to_contain_text("of 8")
     button(page, "Clear all").click()
@@ -172,6 +173,15 @@ def test_a_radars_selector_and_interests_can_be_changed(page):
     expect(cells(page, "radars", 1).nth(2)).to_have_text("team")
     page.select_option("#pick-target", "__proto__")
     expect(cells(page, "looks", 1).nth(2)).to_have_text("7")
+
+
+def test_the_sharing_can_be_changed_and_follows_a_change_from_elsewhere(page, network):
+    page.get_by_label("Sharing").select_option("relay")
+    wait_for(lambda: network.state()["sharing"] == "relay", "the change")
+    expect(page.locator("#scan")).not_to_have_text(page.inner_text("#scan"))
+    network.wait_scans(2)
+    network.request("POST", "/api/v1/changes", json={"sharing": "direct"})
+    expect(page.get_by_label("Sharing")).to_have_value("direct")
 
 
 def test_the_clock_and_the_map_answer_to_the_keyboard(page, network):
