@@ -63,7 +63,7 @@ class Sweep:
 
 
 def _follow_ups(view: RadarView) -> list[str]:
-    """Tentative tracks that this radar saw last, the likeliest first, for half its beams on average."""
+    """Tentative tracks that it saw last, the likeliest first, for half its beams on average."""
     search = view.search
     rows = np.flatnonzero(~search.confirmed & search.seen_by_me & view.sees[:, view.me])
     rows = rows[np.argsort(-view.existence[rows], kind="stable")]
