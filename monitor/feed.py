@@ -21,6 +21,7 @@ from radarnet.monitor.scoring.scorer import Score
 
 MAX_COMMANDS = 64
 COMMAND_TIMEOUT_S = 5.0
+REPLY_TAKES_S = 1.0  # at most
 
 
 class Feed:
@@ -49,6 +50,7 @@ class Feed:
         self._outbox: queue.Queue[tuple[m.Command, Future[m.Reply]]] = queue.Queue(MAX_COMMANDS)
         self._unanswered: dict[int, tuple[Future[m.Reply], float]] = {}
         self._spoke_at = 0.0
+        self._truths_lead_s = 0.0  # its clock over ours; too low by the time on the way
         loop.chores += [self._heartbeat, self._send_commands]
 
     def run(self, stop: threading.Event) -> None:
@@ -85,7 +87,8 @@ class Feed:
             case m.Truth() if radar is None and self._gatherer.fits(message):
                 self._gatherer.add_truth(message, time.monotonic())
             case m.Controls() if radar is None:
-                self._new_controls(message)
+                self._truths_lead_s = message.clock_s - time.monotonic()
+                self._new_controls(message._replace(clock_s=0.0))
             case m.Reply() if radar is None:
                 if waiting := self._unanswered.pop(message.number, None):
                     waiting[0].set_result(message)
@@ -104,7 +107,9 @@ class Feed:
             command, future = self._outbox.get()
             self._unanswered[command.number] = future, now + COMMAND_TIMEOUT_S * self.hears()
             if self.hears():
-                self._truth.send(wire.encode(command))
+                void_at = now + self._truths_lead_s + COMMAND_TIMEOUT_S - REPLY_TAKES_S
+                timed = m.Timed(expires_s=void_at, command=wire.encode(command))
+                self._truth.send(wire.encode(timed))
         for number, (future, expires) in list(self._unanswered.items()):
             if now >= expires:
                 del self._unanswered[number]

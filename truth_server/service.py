@@ -21,6 +21,8 @@ from radarnet.truth_server.clock import Clock
 from radarnet.truth_server.core import TruthCore
 from radarnet.truth_server.world import World
 
+STAMP_EVERY_S = 2.0  # the monitor reckons commands' expiry by our clock, and clocks drift
+
 log = logging.getLogger(__name__)
 
 
@@ -47,6 +49,7 @@ class TruthService:
         self._epoch = secrets.randbits(52)
         self._controls_sent: m.Controls | None = None
         self._invalid = 0
+        self._stamped_at = 0.0
         loop.chores.append(self._drop_silent)
 
     def run(self) -> NoReturn:
@@ -99,11 +102,14 @@ class TruthService:
 
     def _from_monitor(self, route: bytes, frame: bytes, _key: bytes | None) -> None:
         message = self._decode(frame)
+        if isinstance(message, m.Timed):
+            if time.monotonic() > message.expires_s:  # it waited in the socket during a freeze
+                return
+            message = self._decode(message.command)
         if isinstance(message, m.Status):
-            if (
-                self._is_heartbeat(MONITOR, route, message)
-                or self._controls_sent != self._controls()
-            ):
+            is_heartbeat = self._is_heartbeat(MONITOR, route, message)
+            is_due = time.monotonic() > self._stamped_at + STAMP_EVERY_S
+            if is_heartbeat or is_due or self._controls_sent != self._controls():
                 self._send_controls()
         elif isinstance(message, m.Command):
             try:
@@ -166,7 +172,9 @@ class TruthService:
 
     def _send_controls(self) -> None:
         self._controls_sent = self._controls()
-        self._to_monitor.send(self._routes[MONITOR], wire.encode(self._controls_sent))
+        self._stamped_at = time.monotonic()
+        stamped = self._controls_sent._replace(clock_s=self._stamped_at)
+        self._to_monitor.send(self._routes[MONITOR], wire.encode(stamped))
 
     @staticmethod
     def _decode(frame: bytes) -> object:

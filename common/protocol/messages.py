@@ -228,6 +228,7 @@ class Controls(NamedTuple):
     lockstep: bool
     finished: bool
     invalid: Count  # frames that the truth server has dropped
+    clock_s: Number = 0.0  # its own monotonic time, as it sent this
 
 
 # From the monitor to the truth server
@@ -269,3 +270,10 @@ class Reply(NamedTuple):
 
 
 Command = AddFault | ClearFaults | AddChange | SetClock | Restore
+
+
+class Timed(NamedTuple):
+    """A command that is void after some time, as whoever gave it is then told that it failed."""
+
+    expires_s: Number  # by the truth server's clock, as the hosts' may differ
+    command: bytes

@@ -36,6 +36,7 @@ KINDS: tuple[type, ...] = (
     m.SetClock,
     m.Restore,
     m.Reply,
+    m.Timed,
 )
 
 _NUMBER_OF = {kind: number for number, kind in enumerate(KINDS)}

@@ -32,11 +32,14 @@ def listen(text: str) -> socket.socket:
     address = Address.parse(text)
     family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
     try:
-        return socket.create_server(address, family=family, backlog=512)
+        listener = socket.create_server(address, family=family, backlog=512)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(f"port {address.port} on {address.host} is already in use") from None
         raise InputError(f"cannot listen on {address}: {error.strerror}") from None
+    # Connections inherit it. asyncio would not set it on these, and each answer would wait 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def listen_for_browser(host: str, port: int | None) -> socket.socket:

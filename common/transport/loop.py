@@ -5,6 +5,7 @@ So the loop waits on the sockets' descriptors. One of those fires only for news 
 yet noticed, and any call on a socket makes it notice. Hence `unsure`.
 """
 
+import logging
 import select
 import selectors
 import socket
@@ -20,8 +21,11 @@ from radarnet.common.transport.keys import Keys
 Socket = zmq.Socket[bytes]
 
 QUEUE_LENGTH = 64  # messages, each way, on every connection
+MAX_REFUSALS_LOGGED = 20
 
 _EVENTS, _POLLIN = int(zmq.EVENTS), int(zmq.POLLIN)  # arithmetic on pyzmq's enums is slow
+
+log = logging.getLogger(__name__)
 
 
 class SocketLoop:
@@ -131,6 +135,16 @@ class SocketLoop:
 class _AllowList:
     def __init__(self, keys: set[bytes]) -> None:
         self._keys = keys
+        self._refused: set[bytes] = set()
 
     def callback(self, domain: str, key: bytes) -> bool:
-        return key in self._keys
+        if key in self._keys:
+            return True
+        if key not in self._refused and len(self._refused) < MAX_REFUSALS_LOGGED:
+            self._refused.add(key)
+            log.warning(
+                "refused a connection with the key %s, which has no business on this socket; are "
+                "all the key files from one set?",
+                key.decode(errors="replace"),
+            )
+        return False

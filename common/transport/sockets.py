@@ -5,7 +5,6 @@ server says something twice a second, and a client that hears nothing builds its
 """
 
 import ipaddress
-import logging
 import math
 import socket
 import threading
@@ -18,6 +17,7 @@ import zmq
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import Idle
 from radarnet.common.transport.addresses import Address
+from radarnet.common.transport.diagnosis import NO_SUCH_NAME, Silence, VersionCheck
 from radarnet.common.transport.loop import Socket, SocketLoop
 
 HEARTBEAT_S = 0.5
@@ -29,28 +29,6 @@ TO_NEIGHBOURS = b"L"
 TO_MONITOR = b"R"
 
 IDLE = wire.encode(Idle())
-
-log = logging.getLogger(__name__)
-
-
-class _VersionCheck:
-    """Says once that a peer runs another release. Its frames are dropped as they are read."""
-
-    def __init__(self, peer: str) -> None:
-        self._peer = peer
-        self._said: set[int] = set()
-
-    def check(self, frame: bytes) -> bool:
-        """Whether the frame is of another version."""
-        version = wire.other_version(frame)
-        if version is not None and version not in self._said:
-            self._said.add(version)
-            log.error(
-                "%s speaks protocol version %d, and this service version %d; every service of a "
-                "network must run the same release of radarnet",
-                *(self._peer, version, wire.VERSION),
-            )
-        return version is not None
 
 
 class Publisher:
@@ -102,7 +80,7 @@ class Router:
         on_frame: Callable[[bytes, bytes, bytes | None], None],
     ) -> None:
         self._loop = loop
-        self._version = _VersionCheck("a client")
+        self._version = VersionCheck("a client")
         self._on_frame = on_frame
         self._socket = loop.open(zmq.ROUTER, self._read)
         loop.serve(self._socket, listener, allowed)
@@ -140,7 +118,8 @@ class Client:
         self._loop = loop
         self._server_key = loop.keys.of(peer) if loop.keys else None
         self._address = address
-        self._version = _VersionCheck(f"{peer} at {address}")
+        self._version = VersionCheck(f"{peer} at {address}")
+        self._silence = Silence(f"{peer} at {address}", time.monotonic())
         self._on_frame = on_frame
         self._topic = topic
         self._socket: Socket | None = None
@@ -174,6 +153,7 @@ class Client:
         self._on_frame(frame)
 
     def _mend(self, now: float) -> None:
+        self._silence.review(now, self.heard_at)
         is_due = now >= self._retry_at and (self.is_silent() or now >= self._look_again_at)
         if self._lookup is None and is_due:
             try:
@@ -192,16 +172,23 @@ class Client:
                 self._connect(found)
 
     def _look_up(self) -> None:
-        with suppress(OSError, UnicodeError):
+        try:
             answers = socket.getaddrinfo(*self._address, type=socket.SOCK_STREAM)
-            hosts = [str(answer[4][0]) for answer in answers]
-            kept = None if self.is_silent() else self._host  # a name may have several addresses
-            self._found = min(hosts, key=lambda host: (host != kept, ":" in host))
+        except (OSError, UnicodeError):
+            self._silence.cause = NO_SUCH_NAME
+            return
+        # A name may have several addresses. Keep one that answers, or else try the next.
+        hosts = sorted({str(answer[4][0]) for answer in answers}, key=lambda h: (":" in h, h))
+        place = hosts.index(self._host) + self.is_silent() if self._host in hosts else 0
+        self._found = hosts[place % len(hosts)]
 
     def _connect(self, host: str) -> None:
-        if self._socket is not None:
-            self._loop.close(self._socket)
+        if (earlier := self._socket) is not None:
+            self._silence.unwatch()
+            self._loop.close(earlier)
         self._socket = self._loop.open(zmq.SUB if self._topic else zmq.DEALER, self._read)
+        if earlier is not None:
+            self._silence.watch(self._socket)
         self._socket.ipv6 = ":" in host
         if self._server_key:
             self._socket.curve_serverkey = self._server_key

@@ -69,6 +69,19 @@ def test_radars_run_on_without_the_monitor(network):
     assert radar.is_running()
 
 
+def test_a_command_that_failed_while_the_truth_server_was_frozen_stays_void(network):
+    all_alive(network)
+    truth = network.process("truth")
+    truth.suspend()
+    try:
+        refused = network.request("POST", "/api/v1/faults", json={"kind": "cut"})
+    finally:
+        truth.resume()
+    network.wait_scans(4)
+    assert refused.status_code == 503
+    assert network.request("GET", "/api/v1/faults").json()["faults"] == []
+
+
 def test_a_restarted_truth_server_resumes_with_the_live_faults(network):
     all_alive(network)
     network.request("POST", "/api/v1/faults", json={"kind": "duplicate", "rate": 0.5})
