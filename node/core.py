@@ -10,6 +10,7 @@ from functools import partial
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.link import Link
 from radarnet.common.protocol.messages import (
+    MAX_ERROR_LENGTH,
     NO_TRACKS,
     Aim,
     Batch,
@@ -22,6 +23,7 @@ from radarnet.common.protocol.messages import (
 )
 from radarnet.common.scenario.faults import Fault, crashed_radars
 from radarnet.common.scenario.model import Scenario
+from radarnet.node.failures import Failures
 from radarnet.node.group import Group
 from radarnet.node.selectors.view import Chooser, RadarView
 from radarnet.node.sharing.exchange import Exchange
@@ -64,6 +66,7 @@ class RadarCore:
         self._world_class = world_class(scenario)
         self._group = Group(scenario, radar, neighbours)
         self._running: _Running | None = None  # None while it is down
+        self.failures = Failures(scenario.scan_period)
         self._due = "predict"
         self._faults: Sequence[Fault] = ()
         self._looks: tuple[Look, ...] = ()
@@ -75,7 +78,7 @@ class RadarCore:
         self.links[sender].accept(frame, 2 * self.scan if self.scan else None)
 
     def predict(self, tick: Tick) -> RadarView | None:
-        """Begin a scan. None while a crash fault holds the radar down."""
+        """Begin a scan. None while a crash fault or a failure holds the radar down."""
         self._enter("predict")
         self._rejoined = tick.scan != self.scan + 1
         if not self._rejoined:
@@ -88,7 +91,7 @@ class RadarCore:
         self.scan, self._faults = tick.scan, tick.faults
         if tick.changes != self._group.changes:
             self._regroup(tick)
-        if tick.faults and self.id in crashed_radars(tick.faults):
+        if self.failures.cause_at(tick.scan) or self.id in crashed_radars(tick.faults):
             self._stop()
             return None
         if running := self._running:
@@ -111,6 +114,12 @@ class RadarCore:
             running.choices = tuple(orders)
             looks = running.world.looks(running.view, running.choices)
         return Aim(radar=self.id, scan=self.scan, looks=looks)
+
+    def fail(self, cause: str) -> bool:
+        """After `aim` has raised: go down for a while, then start afresh. Whether it is news."""
+        self._stop()
+        text = cause.encode(errors="replace").decode()[:MAX_ERROR_LENGTH]  # fit to send
+        return self.failures.note(text, self.scan)
 
     def share(self, own: Batch) -> bytes:
         self._enter("share")
@@ -137,6 +146,7 @@ class RadarCore:
             tracks=tracks,
             links=tuple([link.count() for link in self.links.values()]),
             too_old=self._too_old,
+            error=self.failures.cause_at(self.scan),
             cut_detections=self._cut_detections,
             cut_tracks=self._cut_tracks + (running.world.cut if running else 0),
             recued=running.world.recued if running else (),
@@ -162,8 +172,10 @@ class RadarCore:
     def _regroup(self, tick: Tick) -> None:
         before = self._group
         self._group = Group(self._scenario, self.id, self._neighbours, tick.changes)
-        if self._running and self._group.selector != before.selector:
-            self._running.selector = None
+        if self._group.selector != before.selector:
+            self.failures.forget()
+            if self._running:
+                self._running.selector = None
 
     def _deliver(self, slot: int) -> None:
         take = partial(self._take, slot)

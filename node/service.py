@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import NoReturn
 
+from radarnet.common.errors import InputError
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import Aim, Batch, Status, Tick
 from radarnet.common.scenario.expand import neighbours
@@ -41,7 +42,7 @@ class RadarService:
         peers: Mapping[str, Address],
     ) -> None:
         self._loop = loop
-        self._radars = {known.id for known in scenario.radars}
+        self._scenario = scenario
         self._core = core = RadarCore(scenario, radar, neighbours(scenario))
         self._publisher = Publisher(loop, listener, [MONITOR, *map(radar_name, core.links)])
         self._truth = Client(loop, TRUTH, truth, self._from_truth)
@@ -76,7 +77,7 @@ class RadarService:
         self._publisher.insists = lockstep
         behind = bool(self._ticks)
         core.predict(tick)
-        aim = core.aim(() if behind else None)
+        aim = self._choose(behind, lockstep)
         self._publisher.publish(TO_NEIGHBOURS, core.share(self._measure(aim)))
 
         deadline = None if lockstep else came_at + FUSE_AT * tick.interval_s
@@ -94,6 +95,18 @@ class RadarService:
         self._publisher.publish(TO_MONITOR, wire.encode(report))
         self._say_status()
         return now_cpu_s
+
+    def _choose(self, behind: bool, lockstep: bool) -> Aim:
+        """A selector's error ends a run that must replay. In real time it stops only this radar."""
+        core = self._core
+        try:
+            return core.aim(() if behind else None)
+        except InputError as error:
+            if lockstep:
+                raise
+            if core.fail(str(error)):
+                log.error("%s; this radar starts again in %.0f s", error, core.failures.rest_s)
+            return Aim(radar=core.id, scan=core.scan, looks=())
 
     def _measure(self, aim: Aim) -> Batch:
         self._batch = None
@@ -148,7 +161,7 @@ class RadarService:
             if self._aim and (message.radar, message.scan) == self._aim[:2]:
                 self._batch = message
         elif isinstance(message, Tick) and message.scan:
-            if not self._radars.issuperset(c.radar for c in message.changes if c.radar):
+            if not all(map(self._scenario.allows, message.changes)):
                 log.warning("dropped a tick of another scenario")
                 return
             # The same scan again only brings news of who is live.

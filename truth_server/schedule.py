@@ -10,7 +10,7 @@ from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.faults import MAX_FAULTS, Fault, check_fault, with_ids
 from radarnet.common.scenario.limits import check_load
 from radarnet.common.scenario.model import MAX_CHANGES, Change, Scenario
-from radarnet.common.scenario.references import refuse_named_interest
+from radarnet.common.scenario.references import check_change
 from radarnet.common.scenario.values import Problem, require_known
 
 
@@ -94,7 +94,6 @@ class Schedule:
         self.faults, self.changes = faults, changes
 
     def _check(self, change: Change) -> None:
-        require_known("radar", change.radars_named, self._neighbours, "radar")
-        refuse_named_interest(self._scenario, change.interest)
+        check_change(self._scenario, change)
         if isinstance(change.interest, dict):
             require_known("target", change.interest, self._targets, "interest")

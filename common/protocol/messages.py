@@ -19,6 +19,7 @@ else:  # msgspec takes no union of classes that are not its own
     from radarnet.common.scenario.faults import AnyFault as Fault
 
 MAX_DETECTIONS = 128  # in one look
+MAX_ERROR_LENGTH = 1000
 MAX_PACKED = 1e36  # fits single precision, and its products fit double
 
 Name = Annotated[str, Meta(max_length=MAX_ID_LENGTH)]
@@ -192,7 +193,7 @@ NO_TRACKS = Tracks(
 class Report(NamedTuple):
     radar: Name
     scan: ScanNumber
-    down: bool  # under a crash fault
+    down: bool  # under a crash fault, or after an error
     rejoined: bool  # the process is new or has missed ticks, and began afresh in this scan
     selector: str
     looks: Looks
@@ -202,6 +203,7 @@ class Report(NamedTuple):
     cut_detections: Count = 0  # by the bound on a look's
     cut_tracks: Count = 0  # by the bound on a radar's
     recued: Names = ()  # tracks that are no more than the cue that a restart gave them
+    error: Annotated[str, Meta(max_length=MAX_ERROR_LENGTH)] | None = None  # that holds it down
     busy_s: Number = 0.0  # processor time spent on this scan
     overruns: Count = 0
 

@@ -170,7 +170,7 @@ class Change(Section):
     radar: Id | None = None
     start: Scan = 1
     selector: SelectorChoice | None = None
-    """A built-in. Changes also arrive over the network, so they never name code to load."""
+    """A built-in, or one of your own that the scenario names at its start, as `mine.py:Mine`."""
     interest: (
         Annotated[
             Annotated[Literal["all"], Tag("<scalar>")]
@@ -193,19 +193,11 @@ class Change(Section):
             raise Problem("give `radar` with `selector`, `interest` or both; or give `sharing`")
         elif self.radar is None:
             raise Problem("missing key 'radar'")
-        if self.selector and (self.selector.custom or self.selector.kind.needs_centre):
-            raise Problem("a running radar can switch only to a distributed built-in", "selector")
+        if self.selector and self.selector.kind.needs_centre:
+            raise Problem(
+                "a running radar cannot switch to a selector that needs a centre", "selector"
+            )
         return self
-
-    @property
-    def radars_named(self) -> tuple[str, ...]:
-        return () if self.radar is None else (self.radar,)
-
-    def applied_to(self, radar: Radar) -> Radar:
-        values: dict[str, Any] = {"selector": self.selector or radar.selector}
-        if self.interest is not None:
-            values["interest"] = None if self.interest == "all" else self.interest
-        return radar.model_copy(update=values)
 
 
 class Nearest(Section):
@@ -307,9 +299,35 @@ class Scenario(Section):
     def radars_after(self, changes: Iterable[Change]) -> dict[str, Radar]:
         radars = {radar.id: radar for radar in self.radars}
         for change in changes:
-            if change.radar is not None:
-                radars[change.radar] = change.applied_to(radars[change.radar])
+            if change.radar is None:
+                continue
+            values: dict[str, Any] = {}
+            if change.selector:
+                values["selector"] = self.switched_to(change.selector, change.radar)
+            if change.interest is not None:
+                values["interest"] = None if change.interest == "all" else change.interest
+            radars[change.radar] = radars[change.radar].model_copy(update=values)
         return radars
+
+    def switched_to(self, asked: SelectorSpec, radar: str | None) -> SelectorSpec | None:
+        """A user's selector only as the scenario has it at the start; None if it has no such.
+
+        Changes also arrive over the network, so the path and options in one are never used.
+        """
+        if not asked.custom:
+            return asked
+        own_first = sorted(self.radars, key=lambda other: other.id != radar)
+        for spec in (*map(self.selector_of, own_first), self.selector):
+            if spec.custom and asked.label in (spec.label, spec.short_name):
+                return spec
+        return None
+
+    def allows(self, change: Change) -> bool:
+        """Whether a change off the wire is one of this network's."""
+        if change.radar is None:
+            return True
+        can_switch = change.selector is None or self.switched_to(change.selector, change.radar)
+        return bool(can_switch) and any(radar.id == change.radar for radar in self.radars)
 
     def sharing_after(self, changes: Iterable[Change]) -> Sharing:
         return [self.sharing, *(change.sharing for change in changes if change.sharing)][-1]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from radarnet.common.scenario.expand import expand, neighbours
 from radarnet.common.scenario.faults import check_fault
 from radarnet.common.scenario.limits import check_load, most_at_once
-from radarnet.common.scenario.model import Scenario, Sensor
+from radarnet.common.scenario.model import Change, Scenario, Sensor
 from radarnet.common.scenario.values import MAX_RADARS, MAX_TARGETS, Problem, require_known
 from radarnet.common.scenario.yaml_text import Place
 
@@ -33,7 +33,7 @@ def check_references(written: Scenario) -> None:
         for n, fault in enumerate(scenario.faults):
             check_fault(fault, linked, "faults", n)
     for n, change in enumerate(scenario.changes):
-        require_known("radar", change.radars_named, radars, "changes", n, "radar")
+        check_change(scenario, change, "changes", n)
     specs = [scenario.selector_of(radar) for radar in scenario.radars]
     specs += [change.selector for change in scenario.changes if change.selector]
     centre = next((spec.name for spec in specs if spec.kind.needs_centre), None)
@@ -65,14 +65,25 @@ def _check_world(scenario: Scenario, centre: str | None) -> None:
         if (sensor.max_range or 0) < 1:
             raise Problem("with `sensing` every radar needs `max_range`, of 1 m or more", *at)
     for n, radar in enumerate(scenario.radars):
-        refuse_named_interest(scenario, radar.interest, "radars", n)
-    for n, change in enumerate(scenario.changes):
-        refuse_named_interest(scenario, change.interest, "changes", n)
+        _refuse_named_interest(scenario, radar.interest, "radars", n)
     if centre:
         raise Problem(f"`{centre}` {NEEDS_NAMES}. Use `team`", "selector")
 
 
-def refuse_named_interest(scenario: Scenario, interest: object, *at: str | int) -> None:
+def check_change(scenario: Scenario, change: Change, *at: str | int) -> None:
+    """All but its targets' ids. The scenario is expanded."""
+    radars = [radar.id for radar in scenario.radars]
+    require_known("radar", [change.radar] if change.radar else [], radars, *at, "radar")
+    _refuse_named_interest(scenario, change.interest, *at)
+    if change.selector and not scenario.switched_to(change.selector, change.radar):
+        raise Problem(
+            "a running radar can switch only to a built-in, or to a selector of your own that the "
+            "scenario names at its start",
+            *(*at, "selector"),
+        )
+
+
+def _refuse_named_interest(scenario: Scenario, interest: object, *at: str | int) -> None:
     if scenario.sensing and isinstance(interest, dict):
         raise Problem(f"`interest` by target id {NEEDS_NAMES}", *at, "interest")
 

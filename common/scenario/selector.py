@@ -134,11 +134,15 @@ class SelectorSpec(Section):
         return (match[1], match[2]) if match else None
 
     @property
+    def short_name(self) -> str:
+        """With no folder and no options."""
+        return f"{PurePath(custom[0]).name}:{custom[1]}" if (custom := self.custom) else self.name
+
+    @property
     def label(self) -> str:
         """As shown in tables: `random(every=10)`, `mine.py:Greedy`."""
-        name = f"{PurePath(custom[0]).name}:{custom[1]}" if (custom := self.custom) else self.name
         options = ", ".join(f"{key}={value}" for key, value in self.options.items())
-        return f"{name}({options})" if options else name
+        return f"{self.short_name}({options})" if options else self.short_name
 
     def with_file(self, file: str) -> Self:
         assert self.custom is not None

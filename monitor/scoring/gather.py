@@ -23,7 +23,7 @@ class _Waiting:
 class Gatherer:
     def __init__(self, scenario: Scenario) -> None:
         self.scored = 0  # the last scan
-        self._searching = scenario.sensing is not None
+        self._scenario = scenario
         self._scorer = Scorer(scenario)
         self._waiting: deque[_Waiting] = deque(maxlen=MAX_SCANS_WAITING)
         self._reports: dict[str, deque[Report]] = {
@@ -33,12 +33,14 @@ class Gatherer:
     def fits(self, truth: Truth) -> bool:
         """Whether it is of this scenario's network, and can be scored from nothing."""
         tick = truth.tick
-        named = (*tick.live, *(change.radar for change in tick.changes if change.radar))
+        ours = all(map(self._scenario.allows, tick.changes)) and self._reports.keys() >= {
+            *tick.live
+        }
         cued = tick.cues.keys() | tick.spare_cues.keys()
         whole = cued == set(tick.targets)
-        announced = tick.targets == (() if self._searching else truth.targets)
+        announced = tick.targets == (() if self._scenario.sensing else truth.targets)
         distinct = len(set(truth.targets)) == len(truth.targets)
-        return whole and announced and distinct and all(radar in self._reports for radar in named)
+        return whole and announced and distinct and ours
 
     def add_truth(self, truth: Truth, now: float) -> None:
         tick = truth.tick

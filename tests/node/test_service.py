@@ -12,8 +12,9 @@ from scenes import aim, radar, scene
 from support import wait_for
 
 from radarnet.common.protocol import wire
-from radarnet.common.protocol.messages import Aim, Batch, Detection, Idle, Look, Report, Share
+from radarnet.common.protocol.messages import Aim, Batch, Detection, Idle, Look, Report, Share, Tick
 from radarnet.common.scenario.files import as_yaml
+from radarnet.common.scenario.model import Change
 from radarnet.common.transport.addresses import address_of
 from radarnet.common.transport.loop import SocketLoop
 from radarnet.common.transport.sockets import (
@@ -105,6 +106,14 @@ def test_a_link_that_libzmq_hung_up_on_is_rebuilt(bench):
 def test_junk_from_the_truth_server_does_not_stop_the_radar(bench):
     bench.router.send(bench.route, b"junk")
     assert bench.scan().delivered == 1
+
+
+def test_a_tick_cannot_name_code_to_load(bench, tmp_path):
+    (tmp_path / "other.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w').close()")
+    change = Change(radar="r1", selector=f"{tmp_path}/other.py:Other")
+    bench.router.send(bench.route, wire.encode(Tick(1, (), {}, {}, (), (change,))))
+    assert bench.scan().delivered == 1
+    assert not (tmp_path / "ran").exists()
 
 
 def test_a_radar_says_once_that_a_peer_runs_another_release(tmp_path, capfd):

@@ -78,12 +78,6 @@ def test_an_oversized_message_is_not_sent():
         wire.encode(m.Summary("r1", 1, {"r2": bytes(wire.MAX_FRAME_BYTES)}, None))
 
 
-def test_a_tick_cannot_name_code_to_load():
-    change = {"radar": "r1", "selector": {"name": "evil.py:Evil"}}
-    with pytest.raises(wire.MessageError, match="built-in"):
-        wire.decode(wire.encode(SCORE.truth.tick._replace(changes=(change,))))
-
-
 @FUZZ
 @given(st.binary(), st.integers(0, 20))
 def test_random_bytes_raise_only_the_decoders_error(junk, kind):

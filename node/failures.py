@@ -1,0 +1,29 @@
+"""How long a radar stays down after its selector has failed in a real-time network."""
+
+import math
+
+FIRST_REST_S = 1.0
+LONGEST_REST_S = 60.0  # and a radar that has run this long since starts again from the first
+
+
+class Failures:
+    def __init__(self, scan_period_s: float) -> None:
+        self._period_s = scan_period_s
+        self.forget()
+
+    def forget(self) -> None:
+        self.rest_s = 0.0
+        self._cause = ""
+        self._last_scan_down = 0
+
+    def note(self, cause: str, scan: int) -> bool:
+        """Whether it is news, and not just one more at the longest rest."""
+        if (scan - self._last_scan_down) * self._period_s > LONGEST_REST_S:
+            self.rest_s = 0.0
+        before, self.rest_s = self.rest_s, min(2 * self.rest_s or FIRST_REST_S, LONGEST_REST_S)
+        self._cause, self._last_scan_down = cause, scan + math.ceil(self.rest_s / self._period_s)
+        return self.rest_s > before
+
+    def cause_at(self, scan: int) -> str | None:
+        """None if the radar may run."""
+        return self._cause if scan <= self._last_scan_down else None

@@ -1,0 +1,51 @@
+"""A selector that fails in a real-time network."""
+
+from support import live, wait_for
+
+from radarnet.node.failures import Failures
+
+FRAGILE = """
+from pathlib import Path
+
+class Fragile:
+    def choose(self, view):
+        if Path(__file__).with_name("broken").exists():
+            raise ValueError("<b>out of order</b>")
+        return view.visible[:1]
+"""
+
+
+def test_the_rest_doubles_up_to_a_minute_and_is_forgotten_after_a_good_one():
+    failures, scan, rests, news = Failures(0.5), 1, [], []
+    for _ in range(9):
+        news.append(failures.note("broken", scan))
+        rests.append(failures.rest_s)
+        while failures.cause_at(scan):
+            scan += 1
+    assert rests == [1, 2, 4, 8, 16, 32, 60, 60, 60]
+    assert news == [True] * 7 + [False] * 2
+    assert failures.note("again", scan + 121)
+    assert failures.rest_s == 1
+
+
+def test_it_takes_down_its_own_radar_alone_which_comes_back_and_can_be_switched(tmp_path, capfd):
+    (tmp_path / "mine.py").write_text(FRAGILE)
+
+    def switch(network, selector):
+        change = {"radar": "r2", "selector": selector}
+        assert network.request("POST", "/api/v1/changes", json=change).status_code == 204
+        wait_for(lambda: network.state()["radars"][1]["selector"] == selector, selector)
+
+    with live("three-radars", f"--set=radars.r2.selector={tmp_path}/mine.py:Fragile") as network:
+        (tmp_path / "broken").touch()
+        wait_for(lambda: network.alive() == {"r1": True, "r2": False, "r3": True}, "r2 to go down")
+        switch(network, "team")
+        wait_for(lambda: all(network.alive().values()), "r2 to run team")
+        switch(network, "mine.py:Fragile")
+        wait_for(lambda: not network.alive()["r2"], "r2 to fail again")
+        (tmp_path / "broken").unlink()
+        wait_for(lambda: all(network.alive().values()), "r2 to start again by itself")
+    assert (
+        "ValueError: <b>out of order</b> (line 7); this radar starts again in 1 s"
+        in capfd.readouterr().err
+    )
