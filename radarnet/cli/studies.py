@@ -85,7 +85,7 @@ def paper(
 ) -> None:
     """Repeat the paper's experiments, and judge each of its claims."""
     from radarnet.studies.output.folder import Folder
-    from radarnet.studies.paper import files
+    from radarnet.studies.paper import files, tables
     from radarnet.studies.paper.reproduction import reproduce
 
     interrupt_on_signals()
@@ -95,7 +95,7 @@ def paper(
     if json:
         print_json(found.to_dict())
     else:
-        _print(files.tables(found), files.notes(found))
+        _print(tables.tables(found), tables.notes(found))
     if folder:
         folder.write(files.render(found))
     _point_to_report(out)

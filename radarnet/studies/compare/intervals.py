@@ -1,11 +1,11 @@
-"""Estimates from independent runs, with 95% intervals by Student's t."""
+"""Estimates from independent runs, with 95% intervals by Student's t unless they say so."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import bdtr, stdtrit
 
 from radarnet.common.arrays import Floats
 
@@ -40,6 +40,19 @@ def root_mean_square(samples: Sequence[float]) -> Estimate:
     square, half = mean(np.square(samples))
     root = math.sqrt(square)
     return Estimate(root, half and half / (2 * root))
+
+
+def median_bounds(samples: Floats) -> tuple[float, float]:
+    """Every median that a two-sided sign test accepts at 5%. It assumes nothing of the tails.
+
+    Fewer than six runs bound nothing.
+    """
+    runs = len(samples)
+    beyond = int(np.count_nonzero(bdtr(np.arange(runs), runs, 0.5) <= 0.025))
+    ordered = np.sort(samples)
+    return (
+        (float(ordered[beyond - 1]), float(ordered[-beyond])) if beyond else (-math.inf, math.inf)
+    )
 
 
 def ratio_terms(top: Sequence[float], bottom: Sequence[float]) -> Floats:

@@ -1,18 +1,11 @@
-"""The paper's claims, in our words, and the rules that judge them.
+"""The paper's claims, in our words, each with a rule for some ratios of cost.
 
-The paper speaks in words such as "clearly" and "closely", so the margins are ours. A claim holds
-only if the whole 95% interval of each of its measures lies where its rule asks.
+The paper speaks in words such as "clearly" and "closely", so the margins are ours.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import NamedTuple
-
-from radarnet.studies.compare import intervals
-
-# Each run's mean cost, by setting and by the strategy's letter.
-Costs = Mapping[tuple[str, str], Sequence[float]]
 
 NARROWEST, WIDEST = "equal noise", "fast-scan"  # the settings at the ends of the noise sweep
 
@@ -31,14 +24,6 @@ ALIKE = Rule("within 0.90 to 1.10", 0.90, 1.10)
 GREATER = Rule("above 0", 0, math.inf)
 
 
-@dataclass(frozen=True)
-class Measure:
-    what: str
-    value: float
-    low: float | None  # of the 95% interval; None if the runs are too few to bound it
-    high: float | None
-
-
 class Ratio(NamedTuple):
     """One strategy's mean cost over another's in a setting, less the same in another, if given."""
 
@@ -52,21 +37,14 @@ class Ratio(NamedTuple):
         text = f"{self.top}/{self.bottom} on {self.setting}"
         return f"{text} − on {self.less}" if self.less else text
 
-    def measure(self, costs: Costs) -> Measure:
-        pair = costs[self.setting, self.top], costs[self.setting, self.bottom]
-        value, bounds = intervals.ratio(*pair).value, intervals.ratio_bounds(*pair)
-        if self.less:
-            other = intervals.ratio_terms(costs[self.less, self.top], costs[self.less, self.bottom])
-            difference = intervals.mean(intervals.ratio_terms(*pair) - other)
-            value, bounds = difference.value, (difference.low, difference.high)
-        low, high = (bound if math.isfinite(bound) else None for bound in bounds)
-        return Measure(self.words, value, low, high)
-
 
 class Claim(NamedTuple):
     text: str
     rule: Rule
     ratios: Sequence[Ratio]
+
+    def settings_with(self, letter: str) -> list[str]:
+        return [ratio.setting for ratio in self.ratios if letter in (ratio.top, ratio.bottom)]
 
 
 def _each(tops: str, bottoms: str, *settings: str) -> list[Ratio]:
@@ -141,26 +119,3 @@ CLAIMS = (
         _each("d", "h", "three-radars", *_INTERESTS),
     ),
 )
-
-
-@dataclass(frozen=True)
-class Verdict:
-    claim: str
-    rule: str
-    measures: list[Measure]
-    held: bool
-    decided: bool
-    """False if it did not hold only because an interval straddles the rule's limit."""
-
-    @property
-    def words(self) -> str:
-        return "held" if self.held else "not held" if self.decided else "not held (undecided)"
-
-
-def judge(claim: Claim, costs: Costs) -> Verdict:
-    rule, measures = claim.rule, [ratio.measure(costs) for ratio in claim.ratios]
-    bounds = [(m.low, m.high) for m in measures if m.low is not None and m.high is not None]
-    inside = sum(rule.low < low and high < rule.high for low, high in bounds)
-    refuted = any(high <= rule.low or rule.high <= low for low, high in bounds)
-    held = inside == len(measures)
-    return Verdict(claim.text, rule.words, measures, held, held or refuted)

@@ -39,6 +39,13 @@ SPREAD_SCENARIO = "fast-scan"
 SPREAD_STRATEGIES = ("d", "e", "team")
 SPREADS = (1.0, 2.0, 3.0)  # and the scenario's own, which is wider
 
+# (g) scales its μ in each scan. The paper's is fixed, at a value that it does not give.
+FIXED_MUS = (100, 1_000, 10_000)
+
+
+def with_fixed_mu(mu: int) -> str:
+    return f"{STRATEGIES['g']}(mu={mu})"
+
 
 def name_of(letter: str) -> str:
     return letter if letter == "team" else f"({letter}) {STRATEGIES[letter]}"

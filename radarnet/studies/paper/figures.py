@@ -1,6 +1,7 @@
 """The paper's figures from our runs, and one that sums them up."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from radarnet.studies.output import drawing
@@ -68,6 +69,31 @@ def noise_spread(found: Reproduction) -> Figure:
     return figure
 
 
+def fixed_mu(found: Reproduction) -> Figure:
+    """Beside the strategies that the paper ranks it against, each with its 95% band."""
+    mus = list(found.fixed_mu)
+    names = list(found.fixed_mu[mus[0]])
+    figure = Figure((WIDTH, 2.7))
+    handles: dict[str, Artist] = {}
+    for axes, name in zip(figure.subplots(1, len(names), sharey=True), names, strict=True):
+        results = [found.fixed_mu[mu][name] for mu in mus]
+        pairs = np.array([(r.cost_ratio, r.cost_ratio_ci95 or 0) for r in results], float)
+        bars = axes.errorbar(mus, *pairs.T, color=_STYLES["g"].colour, marker=_STYLES["g"].marker)
+        handles["(g) with a fixed μ"] = bars[0]
+        for letter, dash in (("g", ":"), ("c", "--"), ("d", "-.")):
+            result, colour = found.experiments[name][letter], _STYLES[letter].colour
+            ratio, half = result.cost_ratio or 1, result.cost_ratio_ci95 or 0
+            label = "(g) with the scaled μ" if letter == "g" else name_of(letter)
+            handles[label] = axes.axhline(ratio, color=colour, ls=dash)
+            axes.axhspan(ratio - half, ratio + half, color=colour, alpha=0.15, lw=0)
+        axes.set(xscale="log", xlabel="μ", title=name)
+        axes.set_xticks(mus, [f"{mu:,}" for mu in mus])
+    figure.axes[0].set_ylabel("Cost ratio to (h)")
+    figure.suptitle(f"Regret matching by μ ({runs_text(found.runs)})", fontsize=9.5)
+    drawing.legend_below(figure, list(handles.values()), list(handles))
+    return figure
+
+
 def summary(found: Reproduction) -> Figure:
     figure = Figure((WIDTH, 3.0))
     axes = figure.add_subplot()
@@ -98,5 +124,6 @@ def summary(found: Reproduction) -> Figure:
         f"Distributed selectors against the centralised optimum ({runs_text(found.runs)}{spread})"
     )
     labels = [found.experiments[names[0]][letter].selector for letter in _SUMMED_UP]
+    labels[_SUMMED_UP.index("g")] += ", scaled μ"
     drawing.legend_below(figure, handles, labels)
     return figure

@@ -10,21 +10,27 @@ from radarnet.common.scenario.overrides import with_selector, with_values
 from radarnet.runs import Progress
 from radarnet.studies.compare.results import VariantResult, summarise
 from radarnet.studies.compare.variants import Variant
-from radarnet.studies.paper.claims import CLAIMS, NARROWEST, Verdict, judge
+from radarnet.studies.paper.claims import CLAIMS, NARROWEST
 from radarnet.studies.paper.experiments import (
     EXPERIMENTS,
+    FIXED_MUS,
     SPREAD_SCENARIO,
     SPREAD_STRATEGIES,
     SPREADS,
     STRATEGIES,
     noise_spread,
+    with_fixed_mu,
     with_noise_spread,
 )
+from radarnet.studies.paper.verdicts import Verdict, judge
 from radarnet.studies.workers.monte_carlo import run_all
 
 RUNS = 100
 QUICK_RUNS = 3
 QUICK_VALUES = {"scans": 30, "warmup": 10}
+
+_MU_CLAIMS = [claim for claim in CLAIMS if claim.settings_with("g")]
+_MU_SCENARIOS = list(dict.fromkeys(s for claim in _MU_CLAIMS for s in claim.settings_with("g")))
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,8 @@ class Reproduction:
     experiments: dict[str, dict[str, VariantResult]]  # by scenario and letter; ratios are to (h)
     spreads: dict[float, dict[str, VariantResult]]  # by noise spread and letter; ratios are to (e)
     verdicts: list[Verdict]
+    fixed_mu: dict[int, dict[str, VariantResult]]  # (g), by μ and scenario; ratios are to (h)
+    fixed_mu_verdicts: dict[int, list[Verdict]]  # by μ, on the claims that involve (g)
 
     def to_dict(self) -> dict[str, Any]:
         def listed(groups: dict[Any, dict[str, VariantResult]]) -> list[dict[str, Any]]:
@@ -45,6 +53,12 @@ class Reproduction:
             "results": listed(self.experiments),
             "noise_spread": listed(self.spreads),
             "claims": [dataclasses.asdict(verdict) for verdict in self.verdicts],
+            "fixed_mu": listed(self.fixed_mu),
+            "fixed_mu_claims": [
+                {"mu": mu, **dataclasses.asdict(verdict)}
+                for mu, verdicts in self.fixed_mu_verdicts.items()
+                for verdict in verdicts
+            ],
         }
 
 
@@ -72,9 +86,11 @@ def reproduce(
     for spread, scenario in by_spread.items():
         for letter in SPREAD_STRATEGIES:
             variants[spread, letter] = _variant(scenario, letter, {"noise_spread": spread})
-    scenarios = [variant.scenario for variant in variants.values()]
+    fixed = {(mu, s): _fixed(settings[s], s, mu) for mu in FIXED_MUS for s in _MU_SCENARIOS}
+    scenarios = [variant.scenario for variant in (*variants.values(), *fixed.values())]
     done = run_all(scenarios, runs, workers=workers, scheduler=scheduler, progress=progress)
-    trials = dict(zip(variants, done, strict=True))
+    trials = dict(zip(variants, done[: len(variants)], strict=True))
+    fixed_trials = dict(zip(fixed, done[len(variants) :], strict=True))
 
     def results(setting: str | float, baseline: str) -> dict[str, VariantResult]:
         return {
@@ -87,13 +103,29 @@ def reproduce(
         (NARROWEST if where == min(SPREADS) else str(where), letter): [t.mean_cost for t in each]
         for (where, letter), each in trials.items()
     }
+    fixed_results, fixed_verdicts = {}, {}
+    for mu in FIXED_MUS:
+        of_mu = {name: fixed_trials[mu, name] for name in _MU_SCENARIOS}
+        fixed_results[mu] = {
+            name: summarise(fixed[mu, name], each, trials[name, "h"])
+            for name, each in of_mu.items()
+        }
+        as_g = {(name, "g"): [t.mean_cost for t in each] for name, each in of_mu.items()}
+        fixed_verdicts[mu] = [judge(claim, costs | as_g) for claim in _MU_CLAIMS]
     return Reproduction(
         runs,
         quick,
         {name: results(name, "h") for name in settings},
         {spread: results(spread, "e") for spread in by_spread},
         [judge(claim, costs) for claim in CLAIMS],
+        fixed_results,
+        fixed_verdicts,
     )
+
+
+def _fixed(scenario: Scenario, name: str, mu: int) -> Variant:
+    chosen = with_selector(scenario, with_fixed_mu(mu))
+    return Variant(STRATEGIES["g"], {"scenario": name, "mu": mu}, chosen)
 
 
 def _variant(scenario: Scenario, letter: str, values: dict[str, Any]) -> Variant:

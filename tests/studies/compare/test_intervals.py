@@ -32,3 +32,12 @@ def test_fiellers_bounds_are_where_the_paired_test_turns():
     for bound in intervals.ratio_bounds(top, bottom):
         assert stats.ttest_rel(top, bound * bottom).pvalue == pytest.approx(0.05)
     assert intervals.ratio_bounds([1, 2], [1, 100]) == (-np.inf, np.inf)
+
+
+@pytest.mark.parametrize("runs", [5, 6, 19, 100])
+def test_the_bounds_of_a_median_are_where_the_sign_test_turns(runs):
+    samples = np.random.default_rng(1).standard_cauchy(runs)
+    low, high = intervals.median_bounds(samples)
+    for median in np.concatenate([samples - 1e-9, samples + 1e-9]):
+        accepted = stats.binomtest(int((samples > median).sum()), runs).pvalue > 0.05
+        assert accepted == (low < median < high)

@@ -6,13 +6,16 @@ import numpy as np
 import pytest
 
 import radarnet
-from radarnet.studies.paper.claims import CLAIMS, CLEARLY_BETTER, Claim, Ratio, judge
+from radarnet.studies.paper.claims import CLAIMS, CLEARLY_BETTER, Claim, Ratio
 from radarnet.studies.paper.experiments import (
     EXPERIMENTS,
+    FIXED_MUS,
     STRATEGIES,
     noise_spread,
+    with_fixed_mu,
     with_noise_spread,
 )
+from radarnet.studies.paper.verdicts import in_words, judge
 
 
 @pytest.mark.parametrize(
@@ -27,7 +30,27 @@ from radarnet.studies.paper.experiments import (
 def test_a_claim_holds_only_if_its_whole_interval_does(factors, verdict):
     bottom = np.array([100.0, 130, 90, 115])[: len(factors)]
     claim = Claim("x clearly beats y", CLEARLY_BETTER, [Ratio("x", "y", "here")])
-    assert judge(claim, {("here", "x"): bottom * factors, ("here", "y"): bottom}).words == verdict
+    found = judge(claim, {("here", "x"): bottom * factors, ("here", "y"): bottom})
+    assert in_words(found) == verdict
+
+
+def test_a_claim_that_a_heavy_tail_leaves_undecided_is_decided_seed_by_seed():
+    steady = np.linspace(100, 120, 12)
+    wild = steady * [*[2] * 10, 0.5, 500]
+    costs = {("here", "x"): steady, ("here", "y"): wild}
+    found = judge(Claim("x clearly beats y", CLEARLY_BETTER, [Ratio("x", "y", "here")]), costs)
+    assert (in_words(found), in_words(found.by_seed)) == ("not held (undecided)", "held")
+    [measure] = found.by_seed.measures
+    assert (measure.value, measure.seeds_within) == (0.5, 11)
+    reverse = judge(Claim("y clearly beats x", CLEARLY_BETTER, [Ratio("y", "x", "here")]), costs)
+    assert in_words(reverse.by_seed) == "not held"
+
+
+def test_a_fixed_mu_costs_more_the_larger_it_is():
+    selectors = ["optimal", STRATEGIES["g"], *map(with_fixed_mu, FIXED_MUS)]
+    found = radarnet.compare("mixed-interests", selectors, runs=3)
+    ratios = [result.cost_ratio for result in found.results[1:]]
+    assert ratios == pytest.approx([1.04, 1.10, 1.29, 1.70], rel=0.04)
 
 
 @pytest.mark.parametrize("spread", [1, 2.5])
@@ -51,6 +74,17 @@ def test_the_quick_version_runs_every_experiment_and_judges_every_claim(tmp_path
     assert {r["values"]["noise_spread"] for r in found["noise_spread"]} == {1, 2, 3, 4.3}
     assert [claim["claim"] for claim in found["claims"]] == [claim.text for claim in CLAIMS]
     assert not any(claim["held"] for claim in found["claims"])  # on one run
-    figures = {*EXPERIMENTS, "summary", "noise-spread"}
+    assert {tuple(r["values"].values()) for r in found["fixed_mu"]} == {
+        (name, mu)
+        for name in ("fast-scan", "shared-interests", "mixed-interests")
+        for mu in FIXED_MUS
+    }
+    on_regret = [claim.text for claim in CLAIMS if "regret matching" in claim.text.lower()]
+    assert [(claim["mu"], claim["claim"]) for claim in found["fixed_mu_claims"]] == [
+        (mu, text) for mu in FIXED_MUS for text in on_regret
+    ]
+    ratio = found["fixed_mu"][-1]["cost_ratio"]
+    assert found["fixed_mu_claims"][-1]["measures"][-1]["value"] == ratio
+    figures = {*EXPERIMENTS, "summary", "noise-spread", "fixed-mu"}
     assert {file.stem for file in tmp_path.glob("out/*.pdf")} == figures
     assert (tmp_path / "out/report.html").read_text(encoding="utf-8").count("<img") == len(figures)
