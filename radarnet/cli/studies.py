@@ -39,7 +39,14 @@ def compare(
         typer.Option(metavar="KEY=V1,V2", help="Vary a scenario value. Several make a grid."),
     ] = None,
     values: SetOption = None,
-    seed: SeedOption = None,
+    seed: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Of the first run. Seed 2 repeats all but one of seed 1's runs: to replicate a "
+            "study, add --runs to its seed.",
+        ),
+    ] = None,
     scans: ScansOption = None,
     out: OutOption = None,
     workers: WorkersOption = None,

@@ -1,5 +1,6 @@
 """`radarnet.compare`: selectors and scenario values, compared by Monte Carlo."""
 
+import logging
 import os
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -7,13 +8,16 @@ from typing import Any
 from radarnet.catalogue import ScenarioSource, load_scenario
 from radarnet.common.scenario.selector import BUILT_IN
 from radarnet.studies.compare import recovery
+from radarnet.studies.compare.cautions import cautions
 from radarnet.studies.compare.results import Comparison, summarise
 from radarnet.studies.compare.variants import Selectors, Sweep, Variant, variants_of
 from radarnet.studies.output.folder import Folder
 from radarnet.studies.output.tables import point_text
-from radarnet.studies.workers.monte_carlo import run_all
+from radarnet.studies.workers.monte_carlo import require_count, run_all
 
 __all__ = ["Comparison", "compare"]
+
+log = logging.getLogger(__name__)
 
 
 def compare(
@@ -32,6 +36,8 @@ def compare(
 ) -> Comparison:
     """Run each selector `runs` times at each point of the sweep. Run i has the seed plus i.
 
+    So seed 2 repeats all but one of seed 1's runs. For a replication, add `runs` to the seed.
+
     With no `selectors`, the radars keep their own. `sweep` lists values by dotted key, such as
     `{"faults.loss.rate": [0, 0.2], "sharing": ["direct", "relay"]}`, and several keys make a
     grid. `values` replaces others throughout. The runs go to `workers` processes, by default one
@@ -46,8 +52,11 @@ def compare(
 
         folder = Folder(out, files.NAMES)
     variants = [variant for row in grid for variant in row]
-    # With no fault that ends, a variant is its own undisturbed twin, and is run only once.
     scenarios = [variant.scenario for variant in variants]
+    require_count("runs", runs)
+    for warning in (warnings := cautions(scenarios, int(runs))):
+        log.warning("%s", warning)
+    # With no fault that ends, a variant is its own undisturbed twin, and is run only once.
     scenarios += [recovery.undisturbed(s) if recovery.last_end(s) else s for s in scenarios]
     trials = run_all(scenarios, runs, workers=workers, scheduler=scheduler, progress=progress)
 
@@ -56,9 +65,10 @@ def compare(
         summarise(variant, trials[n], trials[bases[n]], trials[len(variants) + n])
         for n, variant in enumerate(variants)
     ]
-    comparison = Comparison(scenarios[0].name, int(runs), scenarios[0].seed, baseline, results)
+    first = scenarios[0]
+    comparison = Comparison(first.name, int(runs), first.seed, baseline, results, warnings)
     if folder:
-        folder.write(files.render(comparison, scenarios[0]))
+        folder.write(files.render(comparison, first))
     return comparison
 
 

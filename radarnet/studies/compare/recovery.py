@@ -7,9 +7,9 @@ from radarnet.common.scenario.faults import Fault, with_ids
 from radarnet.common.scenario.model import Scenario
 
 MARGIN = 0.10
-DEFINITION = (
-    "Scans to recover: from the end of the last fault to the first scan whose cost is at most "
-    f"{MARGIN:.0%} above that of the undisturbed run, which has the same seed and lacks the "
+BY_COST = (
+    "Scans to recover: from the end of the last fault to the first scan from which cost stays at "
+    f"most {MARGIN:.0%} above that of the undisturbed run, which has the same seed and lacks the "
     "faults that end. 1 is the scan right after the fault."
 )
 
@@ -26,9 +26,13 @@ def undisturbed(scenario: Scenario) -> Scenario:
 
 
 def scans_to_recover(cost: Floats, undisturbed_cost: Floats, end: int) -> int | None:
-    """None if the run is over first."""
-    back = np.flatnonzero(cost[end:] <= (1 + MARGIN) * undisturbed_cost[end:])
-    return int(back[0]) + 1 if len(back) else None
+    """None if the run's last scan is outside the margin."""
+    outside = np.flatnonzero(cost[end:] > (1 + MARGIN) * undisturbed_cost[end:])
+    return _scan_after(int(outside[-1]) + 1 if len(outside) else 0, len(cost) - end)
+
+
+def _scan_after(disturbed: int, scans_left: int) -> int | None:
+    return disturbed + 1 if disturbed < scans_left else None
 
 
 def _ends(fault: Fault, scenario: Scenario) -> bool:

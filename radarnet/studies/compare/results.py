@@ -29,7 +29,7 @@ class RunFigures:
 
 @dataclass(frozen=True)
 class Recovery:
-    """Scans until cost is within 10% of the undisturbed run on the same seed."""
+    """Scans until cost stays within 10% of the undisturbed run on the same seed."""
 
     fault_end: int
     """The last scan of the last fault that ends."""
@@ -38,7 +38,7 @@ class Recovery:
     ci95: float | None
     max_scans: int | None
     never_recovered: int
-    """Runs that ended first."""
+    """Runs that ended outside the margin."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,8 @@ class Comparison:
     """What each `cost_ratio` divides by."""
     results: list[VariantResult]
     """For each point of the sweep in turn, the selectors in the order given."""
+    warnings: list[str] = field(default_factory=list)
+    """What could make this comparison mislead."""
 
     def to_dict(self) -> dict[str, Any]:
         """As `radarnet compare --json` prints it."""

@@ -32,12 +32,18 @@ def notes(comparison: Comparison) -> list[str]:
     said = ["± is half a 95% interval (Student's t over the runs)."]
     if comparison.runs == 1:
         said = ["One run gives no interval, so a difference here may be chance."]
+    elif "seed" not in results[0].values:
+        seed, runs = comparison.seed, comparison.runs
+        said.append(
+            f"The runs have seeds {seed} to {seed + runs - 1}, so seed {seed + 1} would repeat "
+            f"{runs - 1:,} of them. For a replication, start from seed {seed + runs}."
+        )
     warmups = " or ".join(map(str, sorted({result.warmup for result in results})))
     said.append(f"Scans of warm-up left out of cost, RMSE and NEES: {warmups}.")
     if len(results) > 1:
         said.append(f"Cost ratio: to {comparison.baseline}, with runs paired by seed.")
     if any(result.recovery for result in results):
-        said.append(recovery.DEFINITION)
+        said.append(recovery.BY_COST)
     if any(result.recovery and result.recovery.never_recovered for result in results):
         said.append("Runs that never recovered are left out of that mean, so it is too low.")
     if any(result.sharing == "relay" for result in results):
@@ -45,7 +51,7 @@ def notes(comparison: Comparison) -> list[str]:
             "Where not all radars are linked, as on a ring, relay wins by hearing more "
             "measurements, not by selecting better. It pays for them in bytes per scan."
         )
-    return said
+    return said + comparison.warnings
 
 
 def _recovery_text(result: VariantResult) -> str:

@@ -7,7 +7,7 @@ import pytest
 from support import radarnet as command
 
 import radarnet
-from radarnet.studies.compare import tables
+from radarnet.studies.compare import recovery, tables
 from radarnet.studies.output.folder import Folder
 
 PARTITION = {"kind": "partition", "groups": [["r1"]], "start": 8, "end": 16}
@@ -36,6 +36,9 @@ def test_run_i_is_the_plain_run_with_the_seed_plus_i_on_any_number_of_workers():
     assert random.cost == pytest.approx(np.mean([run.cost for run in alone], axis=0))
     assert random.cost_ratio == pytest.approx(random.mean_cost / optimal.mean_cost)
     assert (found.baseline, optimal.cost_ratio) == ("optimal", 1)
+    assert "seed 8 would repeat 2 of them. For a replication, start from seed 10" in "".join(
+        tables.notes(found)
+    )
 
 
 def test_without_selectors_a_mixed_network_stays_mixed_and_one_run_claims_no_interval():
@@ -53,9 +56,43 @@ def test_recovery_is_counted_against_the_same_seed_with_only_the_lasting_faults(
     assert "never in 2 of 2 runs" in tables.results_table(found).rows[0]
     hit = radarnet.run("three-radars", scans=35, values=values).cost
     calm = radarnet.run("three-radars", scans=35, values=values | {"faults": [LOSS]}).cost
-    back = next(scan for scan in range(17, 36) if hit[scan - 1] <= 1.1 * calm[scan - 1])
+    back = max(scan for scan in range(17, 36) if hit[scan - 1] > 1.1 * calm[scan - 1]) + 1
     assert whole.runs[0].scans_to_recover == back - 16
     assert whole.recovery.never_recovered == 0
+
+
+def test_a_run_that_leaves_the_margin_again_has_not_recovered_yet():
+    [result] = radarnet.compare("partition", "lc-brd", runs=1, seed=2).results
+    hit, calm = (
+        np.array(radarnet.run("partition", selector="lc-brd", seed=2, values=values).cost)
+        for values in ({}, {"faults": []})
+    )
+    within = (hit <= 1.1 * calm)[result.recovery.fault_end :]
+    scans = result.runs[0].scans_to_recover
+    assert within[: scans - 2].any()
+    assert not within[scans - 2]
+    assert within[scans - 1 :].all()
+
+
+@pytest.mark.parametrize(("cost", "scans"), [([9, 1, 1], 1), ([9, 2, 1], 2), ([9, 1, 2], None)])
+def test_recovery_at_the_ends_of_a_run(cost, scans):
+    assert recovery.scans_to_recover(np.array(cost), np.ones(3), 1) == scans
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"values": {"faults": [{"kind": "burst", "rate": 0.3, "length": 5}]}}, "`duration`"),
+        ({"values": {"faults": [{"kind": "burst", "rate": 0.3, "duration": 1}]}}, None),
+        ({"sweep": {"seed": [1, 2]}}, "share 1 of their 2 runs"),
+        ({"sweep": {"seed": [1, 3]}}, None),
+    ],
+)
+def test_a_comparison_that_would_mislead_is_warned_of(options, words, caplog):
+    found = radarnet.compare("three-radars", "team", 2, scans=2, workers=1, **options)
+    assert [words in warning for warning in found.warnings] == ([True] if words else [])
+    assert caplog.messages == found.to_dict()["warnings"]
+    assert set(found.warnings) <= set(tables.notes(found))
 
 
 def test_a_grid_is_written_out_and_users_text_stays_text(tmp_path):
