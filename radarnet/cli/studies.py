@@ -74,7 +74,7 @@ def compare(
     if json:
         print_json(found.to_dict())
     else:
-        _print([tables.results_table(found)], tables.notes(found))
+        _print(tables.tables(found), tables.notes(found))
     _point_to_report(out)
 
 

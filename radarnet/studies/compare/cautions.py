@@ -21,4 +21,6 @@ def cautions(scenarios: Sequence[Scenario], runs: int) -> list[str]:
             f"Seeds {a} and {b} share {runs - (b - a):,} of their {runs:,} runs, so one does not "
             f"replicate the other. Sweep seeds that are {runs:,} or more apart."
         )
+    if len({s.sensing.cutoff for s in scenarios if s.sensing}) > 1:
+        said.append("GOSPA grows with its `cutoff`, so rows whose cutoffs differ do not compare.")
     return said

@@ -46,13 +46,13 @@ def compare(
     """
     given = {key: value for key, value in (("seed", seed), ("scans", scans)) if value is not None}
     grid = variants_of(load_scenario(scenario), selectors, sweep or {}, {**(values or {}), **given})
+    variants = [variant for row in grid for variant in row]
+    scenarios = [variant.scenario for variant in variants]
     folder = None
     if out is not None:
         from radarnet.studies.compare import files  # matplotlib is slow to import
 
-        folder = Folder(out, files.NAMES)
-    variants = [variant for row in grid for variant in row]
-    scenarios = [variant.scenario for variant in variants]
+        folder = Folder(out, files.names(scenarios))
     require_count("runs", runs)
     for warning in (warnings := cautions(scenarios, int(runs))):
         log.warning("%s", warning)

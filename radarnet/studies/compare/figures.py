@@ -1,10 +1,11 @@
-"""The figures of a comparison: cost by scan, and the means by selector or along the sweep."""
+"""The figures of a comparison: by scan, and the means by selector or along the sweep."""
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from radarnet.studies.compare.results import Comparison, VariantResult
@@ -18,7 +19,14 @@ MAX_LINES = 32
 _Measure = Callable[[VariantResult], tuple[float | None, float | None]]
 
 _MEASURES: dict[str, _Measure] = {
-    "Mean cost (SI units)": lambda r: (r.mean_cost, r.ci95),
+    # With `sensing`, cost falls as tracks are lost.
+    "Mean cost (SI units)": lambda r: (r.mean_cost, r.ci95) if r.gospa is None else (None, None),
+    "GOSPA (m)": lambda r: (r.gospa, r.gospa_ci95),
+    "Share of targets held": lambda r: (r.held, r.held_ci95),
+    "False tracks": lambda r: (r.false_tracks, r.false_tracks_ci95),
+    "Switches": lambda r: (r.switches, r.switches_ci95),
+    "Time to track (s)": lambda r: (r.time_to_track, r.time_to_track_ci95),
+    "Share of looks that search": lambda r: (r.search_share, r.search_share_ci95),
     "Position RMSE (m)": lambda r: (r.position_rmse, r.position_rmse_ci95),
     "Bytes per scan": lambda r: (r.bytes_per_scan, r.bytes_per_scan_ci95),
     "Scans to recover": lambda r: (
@@ -27,9 +35,33 @@ _MEASURES: dict[str, _Measure] = {
 }
 
 
+class _Curve(NamedTuple):
+    cost: list[float]
+    cost_ci95: list[float] | None
+    warmup: int
+
+
 def cost_by_scan(comparison: Comparison) -> Figure:
+    searching = any(result.gospa is not None for result in comparison.results)
+    label = "Cost of the tracks held" if searching else COST_LABEL
+    return _by_scan(comparison, comparison.results, lambda result: result, label)
+
+
+def gospa_by_scan(comparison: Comparison) -> Figure:
+    def curve(result: VariantResult) -> _Curve:
+        return _Curve(result.gospa_by_scan or [], result.gospa_by_scan_ci95, result.warmup)
+
+    searching = [result for result in comparison.results if result.gospa_by_scan]
+    return _by_scan(comparison, searching, curve, "GOSPA (m)")
+
+
+def _by_scan(
+    comparison: Comparison,
+    results: Sequence[VariantResult],
+    curve: Callable[[VariantResult], drawing.Curve],
+    name: str,
+) -> Figure:
     """A panel for each point of the sweep or, with one selector, a line for each."""
-    results = comparison.results
     one_selector = len({result.selector for result in results}) == 1
     panels: dict[str, dict[str, VariantResult]] = {}
     for result in results:
@@ -45,15 +77,15 @@ def cost_by_scan(comparison: Comparison) -> Figure:
     figure = Figure((WIDTH, 3.4 if columns == 1 else 0.6 + 2.0 * rows))
     for n, title in enumerate(titles):
         axes = figure.add_subplot(rows, columns, n + 1)
-        curves = [(panels[title][label], nth_style(k)) for k, label in enumerate(labels)]
-        lines = drawing.draw_cost(axes, curves)
-        drawing.scale_cost(axes, results)  # one scale for all, to compare panels by eye
-        ends = {result.recovery.fault_end for result, _ in curves if result.recovery}
+        shown = [panels[title][label] for label in labels]
+        lines = drawing.draw_cost(axes, [(curve(r), nth_style(k)) for k, r in enumerate(shown)])
+        drawing.scale_cost(axes, map(curve, results))  # one scale, to compare panels by eye
+        ends = {result.recovery.fault_end for result in shown if result.recovery}
         for end in ends:
             axes.axvline(end, color="#888888", linewidth=0.7, linestyle=":")
         axes.set_title(short(title, 100 // columns))
         axes.set_xlabel("Scan" if n + columns >= len(titles) else "")
-        axes.set_ylabel(COST_LABEL if n % columns == 0 else "")
+        axes.set_ylabel(name if n % columns == 0 else "")
     _title(figure, comparison, len(titles) < len(panels) or len(labels) < len(panels[titles[0]]))
     drawing.legend_below(figure, lines, labels)
     return figure
@@ -65,8 +97,9 @@ def means(comparison: Comparison) -> Figure:
 
 def _by_selector(comparison: Comparison) -> Figure:
     results, measures = comparison.results, _measured(comparison.results)
-    figure = Figure((WIDTH, 1.0 + 0.28 * len(results)))
-    panels = figure.subplots(1, len(measures), sharey=True, squeeze=False)[0]
+    rows, columns = (1, len(measures)) if len(measures) <= 4 else (-(-len(measures) // 3), 3)
+    figure = Figure((WIDTH, 0.3 + rows * (0.7 + 0.28 * len(results))))
+    panels = _panels(figure, rows, columns, len(measures), sharey=True)
     for axes, (name, measure) in zip(panels, measures.items(), strict=True):
         values, halves = _columns(results, measure)
         for n in range(len(results)):
@@ -100,9 +133,10 @@ def _along_sweep(comparison: Comparison) -> Figure:
         lines.setdefault(", ".join(filter(None, (result.selector, others))), []).append(result)
     labels = _thinned(list(lines), MAX_LINES)
 
-    shape = (2, 2) if len(measures) == 4 else (1, len(measures))
-    figure = Figure((WIDTH, 0.3 + 2.3 * shape[0]))
-    panels = figure.subplots(*shape, squeeze=False).flat
+    columns = 2 if len(measures) == 4 else min(len(measures), 3)
+    rows = -(-len(measures) // columns)
+    figure = Figure((WIDTH, 0.3 + 2.3 * rows))
+    panels = _panels(figure, rows, columns, len(measures))
     for axes, (name, measure) in zip(panels, measures.items(), strict=True):
         handles = []
         for n, label in enumerate(labels):
@@ -131,6 +165,15 @@ def _along_sweep(comparison: Comparison) -> Figure:
     _title(figure, comparison, len(labels) < len(lines))
     drawing.legend_below(figure, handles, labels)
     return figure
+
+
+def _panels(
+    figure: Figure, rows: int, columns: int, count: int, sharey: bool = False
+) -> list[Axes]:
+    panels = list(figure.subplots(rows, columns, sharey=sharey, squeeze=False).flat)
+    for spare in panels[count:]:
+        spare.remove()
+    return panels[:count]
 
 
 def _measured(results: Sequence[VariantResult]) -> dict[str, _Measure]:

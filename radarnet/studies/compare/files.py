@@ -1,6 +1,7 @@
 """What `radarnet compare --out` writes."""
 
 import json
+from collections.abc import Iterable
 from functools import partial
 
 from radarnet.common.scenario.files import as_yaml
@@ -9,24 +10,32 @@ from radarnet.studies.compare import figures, tables, tidy
 from radarnet.studies.compare.results import Comparison
 from radarnet.studies.output import drawing, report
 
-_FIGURES = {"means": figures.means, "cost": figures.cost_by_scan}
 
-NAMES = (*tidy.NAMES, *drawing.file_names(_FIGURES), "results.json", "report.html")
+def names(scenarios: Iterable[Scenario]) -> list[str]:
+    drawn = ["means", "cost", *(["gospa"] if any(s.sensing for s in scenarios) else [])]
+    return [*tidy.NAMES, *drawing.file_names(drawn), "results.json", "report.html"]
 
 
 def render(comparison: Comparison, first: Scenario) -> dict[str, bytes]:
     """`first` is the scenario of the first result, which the report keeps for the record."""
-    files = tidy.csv_files(comparison.results)
+    results = comparison.results
+    drawn = {"means": figures.means, "cost": figures.cost_by_scan}
+    captions = {"means": "The means of the table."}
+    marks = ""
+    if any(result.recovery for result in results):
+        marks = " The dotted upright line is where the last fault ends."
+    if any(result.gospa is None for result in results):
+        captions["cost"] = f"Cost in each scan.{marks}"
+    if any(result.gospa is not None for result in results):
+        drawn["gospa"], captions["gospa"] = figures.gospa_by_scan, f"GOSPA in each scan.{marks}"
+    files = tidy.csv_files(results)
     files["results.json"] = json.dumps(comparison.to_dict(), indent=1).encode()
-    files |= drawing.figure_files({name: partial(f, comparison) for name, f in _FIGURES.items()})
-    by_scan = "Cost in each scan."
-    if any(result.recovery for result in comparison.results):
-        by_scan += " The dotted upright line is where the last fault ends."
+    files |= drawing.figure_files({name: partial(f, comparison) for name, f in drawn.items()})
     files["report.html"] = report.page(
         f"Comparison on {comparison.scenario}",
-        [tables.results_table(comparison)],
+        tables.tables(comparison),
         tables.notes(comparison),
-        {"The means of the table.": files["means.png"], by_scan: files["cost.png"]},
+        {caption: files[f"{name}.png"] for name, caption in captions.items()},
         {"The scenario of the first row": as_yaml(first)},
     )
     return files

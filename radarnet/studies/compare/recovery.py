@@ -5,12 +5,18 @@ import numpy as np
 from radarnet.common.arrays import Floats
 from radarnet.common.scenario.faults import Fault, with_ids
 from radarnet.common.scenario.model import Scenario
+from radarnet.studies.workers.trials import Trial
 
 MARGIN = 0.10
 BY_COST = (
     "Scans to recover: from the end of the last fault to the first scan from which cost stays at "
     f"most {MARGIN:.0%} above that of the undisturbed run, which has the same seed and lacks the "
     "faults that end. 1 is the scan right after the fault."
+)
+BY_GOSPA = (
+    "Scans to recover: from the end of the last fault to the first scan from which GOSPA, taken "
+    f"from there to any later scan, stays at most {MARGIN:.0%} above that of the undisturbed run, "
+    "which has the same seed and lacks the faults that end. 1 is the scan right after the fault."
 )
 
 
@@ -25,10 +31,27 @@ def undisturbed(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"faults": lasting})
 
 
-def scans_to_recover(cost: Floats, undisturbed_cost: Floats, end: int) -> int | None:
+def scans_to_recover(trial: Trial, undisturbed: Trial, end: int) -> int | None:
+    if trial.gospa_by_scan is None or undisturbed.gospa_by_scan is None:
+        return by_cost(trial.cost, undisturbed.cost, end)
+    return by_gospa(trial.gospa_by_scan, undisturbed.gospa_by_scan, end)
+
+
+def by_cost(cost: Floats, undisturbed_cost: Floats, end: int) -> int | None:
     """None if the run's last scan is outside the margin."""
     outside = np.flatnonzero(cost[end:] > (1 + MARGIN) * undisturbed_cost[end:])
     return _scan_after(int(outside[-1]) + 1 if len(outside) else 0, len(cost) - end)
+
+
+def by_gospa(gospa: Floats, undisturbed_gospa: Floats, end: int) -> int | None:
+    """One missed target moves a scan's GOSPA by more than the margin, so single scans say little.
+
+    What must stay within it is the root mean square from the scan of recovery to each later one.
+    That is so from where the summed excess peaks. A relapse counts if it outweighs the good scans
+    before it, and there is no window to choose.
+    """
+    excess = gospa[end:] ** 2 - ((1 + MARGIN) * undisturbed_gospa[end:]) ** 2
+    return _scan_after(int(np.argmax(np.cumsum([0, *excess]))), len(excess))
 
 
 def _scan_after(disturbed: int, scans_left: int) -> int | None:

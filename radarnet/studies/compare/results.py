@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from radarnet.common.arrays import Floats
 from radarnet.monitor.scoring.result import effective_warmup
+from radarnet.monitor.scoring.sums import SearchFigures
 from radarnet.studies.compare import intervals, recovery
 from radarnet.studies.compare.variants import Variant
 from radarnet.studies.workers.trials import Trial
@@ -25,11 +27,18 @@ class RunFigures:
     scans_to_recover: int | None
     """None if no fault ends, or if the run never recovered."""
     digest: str
+    gospa: float | None = None
+    """None in the paper's world, like all that follow."""
+    held: float | None = None
+    false_tracks: float | None = None
+    switches: float | None = None
+    time_to_track: float | None = None
+    search_share: float | None = None
 
 
 @dataclass(frozen=True)
 class Recovery:
-    """Scans until cost stays within 10% of the undisturbed run on the same seed."""
+    """Scans until cost, or with `sensing` GOSPA, stays within 10% of the undisturbed run's."""
 
     fault_end: int
     """The last scan of the last fault that ends."""
@@ -54,7 +63,10 @@ class VariantResult:
     mean_cost: float
     ci95: float | None
     cost_ratio: float | None
-    """`mean_cost` over that of the comparison's `baseline`; None if that is 0."""
+    """`mean_cost` over that of the comparison's `baseline`; None if that is 0.
+
+    Also None with `sensing`, where cost falls as tracks are lost.
+    """
     cost_ratio_ci95: float | None
     """From the pairs of runs that share a seed."""
     position_rmse: float | None
@@ -72,11 +84,31 @@ class VariantResult:
     """The mean over the runs, for each scan."""
     cost_ci95: list[float] | None = field(repr=False)
     runs: list[RunFigures] = field(repr=False)
+    gospa: float | None = None
+    """The mean over the runs, in metres. None in the paper's world, like all that follow."""
+    gospa_ci95: float | None = field(default=None, repr=False)
+    gospa_ratio: float | None = None
+    """`gospa` over that of the comparison's `baseline`; None if that is 0."""
+    gospa_ratio_ci95: float | None = field(default=None, repr=False)
+    held: float | None = None
+    held_ci95: float | None = field(default=None, repr=False)
+    false_tracks: float | None = None
+    false_tracks_ci95: float | None = field(default=None, repr=False)
+    switches: float | None = None
+    switches_ci95: float | None = field(default=None, repr=False)
+    time_to_track: float | None = None
+    time_to_track_ci95: float | None = field(default=None, repr=False)
+    search_share: float | None = None
+    search_share_ci95: float | None = field(default=None, repr=False)
+    gospa_by_scan: list[float] | None = field(default=None, repr=False)
+    gospa_by_scan_ci95: list[float] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The summary, without the lists by scan and by run."""
-        data = dataclasses.asdict(dataclasses.replace(self, cost=[], cost_ci95=None, runs=[]))
-        return {key: data[key] for key in data if key not in ("cost", "cost_ci95", "runs")}
+        lists = ("cost", "cost_ci95", "runs", "gospa_by_scan", "gospa_by_scan_ci95")
+        emptied: dict[str, Any] = dict.fromkeys(lists)
+        data = dataclasses.asdict(dataclasses.replace(self, **emptied))
+        return {key: data[key] for key in data if key not in lists}
 
 
 @dataclass(frozen=True)
@@ -86,7 +118,7 @@ class Comparison:
     seed: int
     """Of the first run. Run i, from 0, has this plus i."""
     baseline: str
-    """What each `cost_ratio` divides by."""
+    """What each `cost_ratio` or `gospa_ratio` divides by."""
     results: list[VariantResult]
     """For each point of the sweep in turn, the selectors in the order given."""
     warnings: list[str] = field(default_factory=list)
@@ -107,14 +139,15 @@ def summarise(
     costs, base = [t.mean_cost for t in trials], [t.mean_cost for t in baseline]
     errors = [t.position_rmse for t in trials if t.position_rmse is not None]
     nees = [t.nees for t in trials if t.nees is not None]
-    curves = np.array([trial.cost for trial in trials])
+    cost_by_scan, cost_by_scan_ci95 = _by_scan([trial.cost for trial in trials])
     scans: list[int | None] = [None] * len(trials)
     if end := recovery.last_end(variant.scenario):
         pairs = zip(trials, undisturbed, strict=True)
-        scans = [recovery.scans_to_recover(hit.cost, calm.cost, end) for hit, calm in pairs]
+        scans = [recovery.scans_to_recover(hit, calm, end) for hit, calm in pairs]
     unknown = None, None
     cost, sent = intervals.mean(costs), intervals.mean([t.bytes_per_scan for t in trials])
-    ratio = intervals.ratio(costs, base) if any(base) else unknown
+    searching = any(each[0].gospa_by_scan is not None for each in (trials, baseline))
+    ratio = intervals.ratio(costs, base) if any(base) and not searching else unknown
     rmse = intervals.root_mean_square(errors) if errors else unknown
     consistency = intervals.mean(nees) if nees else unknown
     return VariantResult(
@@ -133,10 +166,38 @@ def summarise(
         recovery=_recovery(end, scans) if end else None,
         sharing=variant.scenario.sharing,
         warmup=effective_warmup(variant.scenario),
-        cost=curves.mean(axis=0).tolist(),
-        cost_ci95=intervals.half_width(curves).tolist() if len(trials) > 1 else None,
-        runs=[RunFigures(*t[:5], n, t.digest) for t, n in zip(trials, scans, strict=True)],
+        cost=cost_by_scan,
+        cost_ci95=cost_by_scan_ci95,
+        runs=[
+            RunFigures(*t[:5], n, t.digest, **t.search._asdict())
+            for t, n in zip(trials, scans, strict=True)
+        ],
+        **_search_figures(trials, baseline),
     )
+
+
+def _search_figures(trials: Sequence[Trial], baseline: Sequence[Trial]) -> dict[str, Any]:
+    """Each is over the runs that have it: with no target in range, none can be held."""
+    found: dict[str, Any] = {}
+    for name in SearchFigures._fields:
+        if known := _known(trials, name):
+            found[name], found[f"{name}_ci95"] = intervals.mean(known)
+    own, base = _known(trials, "gospa"), _known(baseline, "gospa")
+    if own and any(base):
+        found["gospa_ratio"], found["gospa_ratio_ci95"] = intervals.ratio(own, base)
+    if curves := [t.gospa_by_scan for t in trials if t.gospa_by_scan is not None]:
+        found["gospa_by_scan"], found["gospa_by_scan_ci95"] = _by_scan(curves)
+    return found
+
+
+def _known(trials: Sequence[Trial], name: str) -> list[float]:
+    return [value for trial in trials if (value := getattr(trial.search, name)) is not None]
+
+
+def _by_scan(runs: Sequence[Floats]) -> tuple[list[float], list[float] | None]:
+    curves = np.array(runs)
+    half = intervals.half_width(curves).tolist() if len(curves) > 1 else None
+    return curves.mean(axis=0).tolist(), half
 
 
 def _recovery(end: int, scans: Sequence[int | None]) -> Recovery:

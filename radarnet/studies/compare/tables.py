@@ -1,29 +1,49 @@
 """A comparison in words and tables."""
 
+from collections.abc import Mapping, Sequence
+
 from radarnet.studies.compare import recovery
 from radarnet.studies.compare.results import Comparison, VariantResult
 from radarnet.studies.output.tables import Table, runs_text, value_text, with_interval
 
 
-def results_table(comparison: Comparison) -> Table:
+def tables(comparison: Comparison) -> list[Table]:
+    """With `sensing` there are two, to fit a terminal."""
     results = comparison.results
-    columns = {
-        "mean cost": [with_interval(r.mean_cost, r.ci95) for r in results],
-        "cost ratio": [with_interval(r.cost_ratio, r.cost_ratio_ci95) for r in results],
+    columns = {}
+    if any(result.gospa is None for result in results):
+        columns["mean cost"] = [
+            with_interval(r.mean_cost if r.gospa is None else None, r.ci95) for r in results
+        ]
+        columns["cost ratio"] = [with_interval(r.cost_ratio, r.cost_ratio_ci95) for r in results]
+    details = {
         "RMSE (m)": [with_interval(r.position_rmse, None) for r in results],
         "NEES": [with_interval(r.nees, None) for r in results],
         "bytes/scan": [f"{r.bytes_per_scan:,.0f}" for r in results],
     }
+    if searching := any(result.gospa is not None for result in results):
+        columns |= {
+            "GOSPA (m)": [with_interval(r.gospa, r.gospa_ci95) for r in results],
+            "GOSPA ratio": [with_interval(r.gospa_ratio, r.gospa_ratio_ci95) for r in results],
+            "held (%)": [_fixed(r.held, r.held_ci95, 1, 100) for r in results],
+            "false tracks": [_fixed(r.false_tracks, r.false_tracks_ci95, 2) for r in results],
+        }
+        details = {
+            "switches": [_fixed(r.switches, r.switches_ci95, 1) for r in results],
+            "time to track (s)": [
+                with_interval(r.time_to_track, r.time_to_track_ci95) for r in results
+            ],
+            "search (%)": [_fixed(r.search_share, r.search_share_ci95, 1, 100) for r in results],
+        } | details
+    else:
+        columns |= details
     if len(results) == 1:
-        del columns["cost ratio"]
+        columns = {name: cells for name, cells in columns.items() if "ratio" not in name}
     if any(result.recovery for result in results):
         columns["scans to recover"] = [_recovery_text(result) for result in results]
-    rows = [
-        (*map(value_text, result.values.values()), result.selector, *cells)
-        for result, *cells in zip(results, *columns.values(), strict=True)
-    ]
     title = f"{comparison.scenario}, {runs_text(comparison.runs)} from seed {comparison.seed}"
-    return Table(title, (*results[0].values, "selector", *columns), rows)
+    first = _table(title, results, columns)
+    return [first, _table("The same runs", results, details)] if searching else [first]
 
 
 def notes(comparison: Comparison) -> list[str]:
@@ -39,11 +59,18 @@ def notes(comparison: Comparison) -> list[str]:
             f"{runs - 1:,} of them. For a replication, start from seed {seed + runs}."
         )
     warmups = " or ".join(map(str, sorted({result.warmup for result in results})))
-    said.append(f"Scans of warm-up left out of cost, RMSE and NEES: {warmups}.")
+    said.append(f"Scans of warm-up left out of all but bytes: {warmups}.")
     if len(results) > 1:
-        said.append(f"Cost ratio: to {comparison.baseline}, with runs paired by seed.")
-    if any(result.recovery for result in results):
+        said.append(f"Ratios are to {comparison.baseline}, with runs paired by seed.")
+    if any(result.gospa is not None for result in results):
+        said.append(
+            "Rank by GOSPA, which counts missed targets and false tracks. Cost, RMSE and NEES "
+            "are of the tracks that a radar has, so they can improve as it loses the hard ones."
+        )
+    if any(result.recovery and result.gospa is None for result in results):
         said.append(recovery.BY_COST)
+    if any(result.recovery and result.gospa is not None for result in results):
+        said.append(recovery.BY_GOSPA)
     if any(result.recovery and result.recovery.never_recovered for result in results):
         said.append("Runs that never recovered are left out of that mean, so it is too low.")
     if any(result.sharing == "relay" for result in results):
@@ -52,6 +79,20 @@ def notes(comparison: Comparison) -> list[str]:
             "measurements, not by selecting better. It pays for them in bytes per scan."
         )
     return said + comparison.warnings
+
+
+def _table(title: str, results: Sequence[VariantResult], columns: Mapping[str, list[str]]) -> Table:
+    rows = [
+        (*map(value_text, result.values.values()), result.selector, *cells)
+        for result, *cells in zip(results, *columns.values(), strict=True)
+    ]
+    return Table(title, (*results[0].values, "selector", *columns), rows)
+
+
+def _fixed(value: float | None, ci95: float | None, places: int, scale: float = 1) -> str:
+    if value is None:
+        return "-"
+    return f"{scale * value:,.{places}f}" + (f" ± {scale * ci95:,.{places}f}" if ci95 else "")
 
 
 def _recovery_text(result: VariantResult) -> str:

@@ -38,9 +38,11 @@ def as_csv(rows: Iterable[Row]) -> bytes:
 def _summary(result: VariantResult) -> Iterator[Row]:
     row = result.to_dict()
     del row["values"]
+    keys = list(row)
+    search = {key: row.pop(key) for key in keys[keys.index("gospa") :]}  # the last columns
     recovery = row.pop("recovery") or {}
     names = ("fault_end", "mean_scans", "ci95", "max_scans", "never_recovered")
-    yield row | {f"recovery_{name}": recovery.get(name) for name in names}
+    yield row | {f"recovery_{name}": recovery.get(name) for name in names} | search
 
 
 def _runs(result: VariantResult) -> Iterator[Row]:
@@ -52,7 +54,13 @@ def _runs(result: VariantResult) -> Iterator[Row]:
 
 def _scans(result: VariantResult) -> Iterator[Row]:
     for n, cost in enumerate(result.cost):
-        yield {"scan": n + 1, "cost": cost, "ci95": result.cost_ci95 and result.cost_ci95[n]}
+        yield {
+            "scan": n + 1,
+            "cost": cost,
+            "ci95": result.cost_ci95 and result.cost_ci95[n],
+            "gospa": result.gospa_by_scan and result.gospa_by_scan[n],
+            "gospa_ci95": result.gospa_by_scan_ci95 and result.gospa_by_scan_ci95[n],
+        }
 
 
 def _cell(value: Any) -> Any:

@@ -17,7 +17,7 @@ from radarnet.studies.workers.pool import Pool, Task, local_pool
 from radarnet.studies.workers.trials import Trial, run_trial, try_out
 
 MAX_RUNS = 1_000_000
-MAX_SCANS = 200_000_000  # each keeps its cost, in 8 bytes
+MAX_SCANS = 200_000_000  # each keeps its cost and GOSPA, in 8 bytes apiece
 
 log = logging.getLogger(__name__)
 

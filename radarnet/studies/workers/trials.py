@@ -10,6 +10,7 @@ from radarnet.common.errors import InputError, TooLargeError
 from radarnet.common.game import optimum
 from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.scoring.sums import SearchFigures
 from radarnet.runs import run_in_process
 
 
@@ -23,6 +24,8 @@ class Trial(NamedTuple):
     bytes_per_scan: float
     digest: str
     cost: Floats  # (scans,)
+    search: SearchFigures
+    gospa_by_scan: Floats | None  # None in the paper's world
 
 
 def run_trial(scenario: Scenario) -> Trial:
@@ -31,7 +34,9 @@ def run_trial(scenario: Scenario) -> Trial:
     except InputError as error:
         raise type(error)(f"{error} (in the run with seed {scenario.seed})") from None
     figures = run.mean_cost, run.position_rmse, run.nees, run.bytes_per_scan
-    return Trial(run.seed, *figures, run.digest, np.array(run.cost))
+    search = SearchFigures._make(getattr(run, name) for name in SearchFigures._fields)
+    gospa = None if run.gospa_by_scan is None else np.array(run.gospa_by_scan)
+    return Trial(run.seed, *figures, run.digest, np.array(run.cost), search, gospa)
 
 
 def try_out(scenario: Scenario) -> tuple[str, ...]:

@@ -53,7 +53,7 @@ def test_recovery_is_counted_against_the_same_seed_with_only_the_lasting_faults(
     found = radarnet.compare("three-radars", runs=2, sweep={"scans": [17, 35]}, values=values)
     cut_short, whole = found.results
     assert (cut_short.recovery.never_recovered, cut_short.recovery.mean_scans) == (2, None)
-    assert "never in 2 of 2 runs" in tables.results_table(found).rows[0]
+    assert "never in 2 of 2 runs" in tables.tables(found)[0].rows[0]
     hit = radarnet.run("three-radars", scans=35, values=values).cost
     calm = radarnet.run("three-radars", scans=35, values=values | {"faults": [LOSS]}).cost
     back = max(scan for scan in range(17, 36) if hit[scan - 1] > 1.1 * calm[scan - 1]) + 1
@@ -76,7 +76,7 @@ def test_a_run_that_leaves_the_margin_again_has_not_recovered_yet():
 
 @pytest.mark.parametrize(("cost", "scans"), [([9, 1, 1], 1), ([9, 2, 1], 2), ([9, 1, 2], None)])
 def test_recovery_at_the_ends_of_a_run(cost, scans):
-    assert recovery.scans_to_recover(np.array(cost), np.ones(3), 1) == scans
+    assert recovery.by_cost(np.array(cost), np.ones(3), 1) == scans
 
 
 @pytest.mark.parametrize(
