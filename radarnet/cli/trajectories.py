@@ -102,6 +102,9 @@ def init(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace it if it exists.")
     ] = False,
+    search: Annotated[
+        bool, typer.Option("--search", help="Radars must find their targets, among clutter.")
+    ] = False,
     source: Source = None,
     id: Id = None,
     time: Time = None,
@@ -136,13 +139,13 @@ def init(
             )
         if file:
             spec, fixes = _load(file, context.params)
-            text = recorded_scenario(out, spec, fixes)
+            text = recorded_scenario(out, spec, fixes, search)
             for note in fixes.notes:
                 print(note)
         elif settings := _settings(context.params):
             raise InputError(f"--{next(iter(settings)).replace('_', '-')} needs a trajectory FILE")
         else:
-            text = simulated_scenario(out)
+            text = simulated_scenario(out, search)
         out.parent.mkdir(parents=True, exist_ok=True)
         out.write_text(text, encoding="utf-8")
     except OSError as error:
