@@ -14,9 +14,10 @@ BY_COST = (
     "faults that end. 1 is the scan right after the fault."
 )
 BY_GOSPA = (
-    "Scans to recover: from the end of the last fault to the first scan from which GOSPA, taken "
-    f"from there to any later scan, stays at most {MARGIN:.0%} above that of the undisturbed run, "
-    "which has the same seed and lacks the faults that end. 1 is the scan right after the fault."
+    "Scans to recover: from the end of the last fault to the first scan from which GOSPA, averaged "
+    "from there to any later scan, stays near that of the undisturbed run, which has the same seed "
+    f"and lacks the faults that end. Near is at most {MARGIN:.0%} above, or within that run's own "
+    "scatter if that is more. 1 is the scan right after the fault."
 )
 
 
@@ -44,13 +45,14 @@ def by_cost(cost: Floats, undisturbed_cost: Floats, end: int) -> int | None:
 
 
 def by_gospa(gospa: Floats, undisturbed_gospa: Floats, end: int) -> int | None:
-    """One missed target moves a scan's GOSPA by more than the margin, so single scans say little.
+    """One missed target moves a scan's GOSPA by far more than the margin, and by mere chance.
 
-    What must stay within it is the root mean square from the scan of recovery to each later one.
-    That is so from where the summed excess peaks. A relapse counts if it outweighs the good scans
-    before it, and there is no window to choose.
+    So the margin is at least the undisturbed run's own scatter, and what must stay within it is the
+    mean square from the scan of recovery to each later one. That is so from where the summed excess
+    peaks. A relapse counts if it outweighs the good scans before it, with no window to choose.
     """
-    excess = gospa[end:] ** 2 - ((1 + MARGIN) * undisturbed_gospa[end:]) ** 2
+    calm = undisturbed_gospa[end:] ** 2
+    excess = gospa[end:] ** 2 - np.maximum((1 + MARGIN) ** 2 * calm, calm + calm.std())
     return _scan_after(int(np.argmax(np.cumsum([0, *excess]))), len(excess))
 
 

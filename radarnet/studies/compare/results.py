@@ -38,7 +38,7 @@ class RunFigures:
 
 @dataclass(frozen=True)
 class Recovery:
-    """Scans until cost, or with `sensing` GOSPA, stays within 10% of the undisturbed run's."""
+    """Scans until cost, or with `sensing` GOSPA, stays near the undisturbed run's on that seed."""
 
     fault_end: int
     """The last scan of the last fault that ends."""
