@@ -56,6 +56,9 @@ def fit_search(site: Site, radars: int, sigma_range: float) -> SearchFit:
         site = replace(site, scan_period=period, scans=scans)
     revisit = min(max(revisit_s / site.scan_period, 1), _LONGEST_REVISIT)
     beams = traffic.most_at_once / revisit / radars + _SEARCHING_BEAMS
+    # The IMM's manoeuvre mode has a process noise of (a/2)². That is too little for a gentle turn
+    # that lasts, as a ship's does, unless it is at least what fits the traffic as a whole.
+    acceleration = min(max(traffic.acceleration, 2 * math.sqrt(site.process_noise)), 1e4)
     return SearchFit(
         site=site,
         radar_distance=site.reach / 2,
@@ -63,7 +66,7 @@ def fit_search(site: Site, radars: int, sigma_range: float) -> SearchFit:
         beams=min(math.ceil(beams), _MOST_BEAMS),
         warmup=min(round(math.tau / sector / _SEARCHING_BEAMS), site.scans // 3),
         max_speed=_rounded_up(traffic.speed),
-        max_acceleration=_rounded_up(traffic.acceleration),
+        max_acceleration=_rounded_up(acceleration),
         arrivals_per_s=_rounded_up(traffic.arrivals_per_s, digits=1),
         clutter_per_km2=round_number(_CLUTTER_IN_A_SEARCH / (sector / 2 * (max_range / 1000) ** 2)),
         cutoff=cutoff,
@@ -92,8 +95,7 @@ def _traffic(site: Site) -> _Traffic:
             float(np.quantile(each[under_way], _ALL_BUT_GLITCHES)) for each in (speed, acceleration)
         )
     top_speed = min(max(top_speed, 1), 1e5)
-    # A filter that is sure of straight flight would never recover from a bad start.
-    hardest = min(max(hardest, 0.002 * top_speed / period, 1e-4), 1e4)
+    hardest = max(hardest, 1e-4)
     # One more than were seen, or radars over a quiet file would stop searching for good.
     return _Traffic(top_speed, hardest, min((arrivals + 1) / (site.scans * period), 1e6), most)
 

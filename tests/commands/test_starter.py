@@ -7,6 +7,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+import radarnet
 from radarnet.cli import trajectories
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.files import read_scenario
@@ -32,7 +33,7 @@ def command(*arguments):
 def mean_nees(path="scenario.yaml", scans=40):
     scenario = read_scenario(Path(path))
     simulator = Simulator(scenario)
-    scores = [simulator.step().nees for _ in range(min(scans, scenario.scans))]
+    scores = [simulator.step().total.nees for _ in range(min(scans, scenario.scans))]
     return np.mean([score for score in scores if score is not None])
 
 
@@ -126,6 +127,36 @@ def test_any_file_with_a_track_gives_a_scenario_that_runs(text):
     Path("a.csv").write_text(text)
     command("init", "a.csv")
     assert 0 < mean_nees() < 8
+    command("init", "a.csv", "--search", "--overwrite")
+    assert radarnet.run("scenario.yaml").held > 0.5
+
+
+def test_a_search_scenario_from_nothing_finds_its_targets():
+    command("init", "--search")
+    assert radarnet.run("scenario.yaml", scans=60).held > 0.8
+
+
+@pytest.mark.parametrize(
+    ("speed", "turn_radius", "report_s"),
+    [(8, 800, 30), (15, 60, 1), (220, 10_000, 5), (400, 2500, 0.5)],
+    ids=["ships", "drones", "airliners", "fighters"],
+)
+def test_a_search_scenario_fits_its_traffic(speed, turn_radius, report_s):
+    """Three targets circle throughout, and a fourth joins them halfway."""
+    rows = []
+    for n in range(4):
+        for time in np.arange(75 if n == 3 else 0, 150) * report_s:
+            place = turn_radius * (3 * 1j**n + np.exp(1j * (n + speed * time / turn_radius)))
+            rows.append(f"t{n},{time},{place.real},{place.imag}\n")
+    Path("a.csv").write_text("".join(["id,t,x,y\n", *rows]))
+    command("init", "a.csv", "--search")
+    scenario = read_scenario(Path("scenario.yaml"))
+    assert scenario.sensing.max_speed == pytest.approx(speed, rel=0.1)
+    assert 1 <= scenario.filter.max_acceleration / (speed**2 / turn_radius) < 7
+    assert scenario.sensing.cutoff < 2 * turn_radius
+    found = radarnet.run(scenario, scans=scenario.warmup + 40)
+    assert found.held > 0.95
+    assert found.false_tracks < 0.3
 
 
 def test_a_file_of_single_reports_is_refused_with_the_cause():
