@@ -142,10 +142,10 @@ def test_a_search_scenario_from_nothing_finds_its_targets():
     ids=["ships", "drones", "airliners", "fighters"],
 )
 def test_a_search_scenario_fits_its_traffic(speed, turn_radius, report_s):
-    """Three targets circle throughout, and a fourth joins them halfway."""
+    """Three targets circle throughout, and a fourth joins them near the end."""
     rows = []
     for n in range(4):
-        for time in np.arange(75 if n == 3 else 0, 150) * report_s:
+        for time in np.arange(140 if n == 3 else 0, 150) * report_s:
             place = turn_radius * (3 * 1j**n + np.exp(1j * (n + speed * time / turn_radius)))
             rows.append(f"t{n},{time},{place.real},{place.imag}\n")
     Path("a.csv").write_text("".join(["id,t,x,y\n", *rows]))
@@ -153,6 +153,7 @@ def test_a_search_scenario_fits_its_traffic(speed, turn_radius, report_s):
     scenario = read_scenario(Path("scenario.yaml"))
     assert scenario.sensing.max_speed == pytest.approx(speed, rel=0.1)
     assert 1 <= scenario.filter.max_acceleration / (speed**2 / turn_radius) < 7
+    assert 1 <= scenario.sensing.arrivals_per_s * scenario.scans * scenario.scan_period < 3
     assert scenario.sensing.cutoff < 2 * turn_radius
     found = radarnet.run(scenario, scans=scenario.warmup + 40)
     assert found.held > 0.95
