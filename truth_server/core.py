@@ -48,7 +48,14 @@ class TruthCore:
         tick = Tick(
             scan=scan, targets=targets, cues=cues, spare_cues={}, faults=faults, changes=changes
         )
-        return Truth(tick=tick, targets=moment.targets, states=moment.states, new=moment.new)
+        return Truth(
+            tick=tick,
+            targets=moment.targets,
+            states=moment.states,
+            new=moment.new,
+            origin=self._world.origin,
+            utc_s=self._world.utc_s(scan),
+        )
 
     def with_spare_cues(self, tick: Tick) -> Tick:
         """This scan's tick for someone who has just started, and so has no tracks."""

@@ -12,6 +12,7 @@ from radarnet.common.scenario.recorded import Recorded
 from radarnet.common.scenario.values import MAX_TARGETS
 from radarnet.truth_server.trajectories.curves import Pieces, fit, states
 from radarnet.truth_server.trajectories.fixes import Fixes, load_fixes
+from radarnet.truth_server.trajectories.times import SMALLEST_EPOCH
 
 _ANTIPODE = 19_000_000.0  # m; the map tears at the far side of the Earth
 _TOLERANCE = 1e-6  # s; times are known to the microsecond
@@ -34,6 +35,8 @@ class RecordedTargets:
         self._radius = spec.radius
         origin = (spec.origin or centre(*fixes.place.T)) if fixes.geodetic else None
         start = spec.start.timestamp() if spec.start else float(fixes.time.min())
+        self.origin = origin
+        self._start_utc_s = start if start > SMALLEST_EPOCH else None
 
         pieces = _paths(fixes, origin, spec.radius)
         first, last = _scans_of(pieces, start, scan_period)
@@ -73,6 +76,10 @@ class RecordedTargets:
         inside = self._inside(state)
         names = self._names
         return tuple([names[n] for n in self._pieces.target[piece[inside]].tolist()]), state[inside]
+
+    def utc_s(self, scan: int) -> float | None:
+        """None if the file's times are only seconds from some start."""
+        return None if self._start_utc_s is None else self._start_utc_s + scan * self._period
 
     def stays(self) -> tuple[list[int], list[int]]:
         """The first and the last scan of each unbroken stay of a target."""

@@ -47,6 +47,7 @@ class World:
         self._recorded = None
         self._recorded_before: frozenset[str] = frozenset()
         self._scan = 0
+        self.origin = scenario.origin
         self.ids = self._simulated.ids
         self.most_at_once = most_at_once(scenario.targets)  # or a few more
         self.notes: tuple[str, ...] = ()  # what cleaning dropped from the trajectory file
@@ -55,6 +56,7 @@ class World:
 
             self._recorded = RecordedTargets(scenario.recorded, scenario.scan_period, progress)
             self.notes = self._recorded.notes
+            self.origin = scenario.recorded.origin or self._recorded.origin
             with explained(scenario.name):
                 if both := sorted(set(self.ids) & set(self._recorded.ids)):
                     raise Problem(f"{both[0]!r} is also an id in the recorded file", "targets")
@@ -92,6 +94,9 @@ class World:
         noise = draws.normals((self._seed, "cue", target, moment.scan) for target in names)
         guesses = moment.before[[moment.rows[t] for t in names]] + noise * self._cue_sigma
         return {target: tuple(guess) for target, guess in zip(names, guesses.tolist(), strict=True)}
+
+    def utc_s(self, scan: int) -> float | None:
+        return self._recorded.utc_s(self._scan_in_file(scan)) if self._recorded else None
 
     def _scan_in_file(self, scan: int) -> int:
         if self._endless and self._recorded:

@@ -217,6 +217,8 @@ class Truth(NamedTuple):
     targets: Names
     states: States
     new: Names  # those that appear in this scan, or start over
+    origin: tuple[Number, Number] | None = None  # the latitude and longitude of the map's centre
+    utc_s: Number | None = None  # the time in the trajectory file, if that has dates
 
 
 class Controls(NamedTuple):

@@ -25,12 +25,15 @@ def expand(scenario: Scenario) -> Scenario:
         radars += _grid(scenario.radar_grid)
     if scenario.random_targets:
         targets += _scatter(scenario.random_targets, scenario.seed)
+    recorded = scenario.recorded
+    origin = scenario.origin or (recorded.origin if recorded else None)
     if places := [radar.location for radar in radars if radar.location]:
-        recorded = scenario.recorded
-        origin = (recorded and recorded.origin) or geo.centre(*np.transpose(places))
+        origin = origin or geo.centre(*np.transpose(places))
         radars = tuple(_on_map(radar, origin) for radar in radars)
-        if recorded:
-            changes["recorded"] = recorded.model_copy(update={"origin": origin})
+    if origin and recorded:
+        changes["recorded"] = recorded.model_copy(update={"origin": origin})
+    elif origin:
+        changes["origin"] = origin
     if isinstance(scenario.links, Nearest):
         changes["links"] = _nearest_pairs(radars, scenario.links.nearest)
     changes |= {"radars": radars, "radar_grid": None, "targets": targets, "random_targets": None}

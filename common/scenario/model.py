@@ -273,6 +273,8 @@ class Scenario(Section):
         | Annotated[Nearest, Tag("<mapping>")],
         Discriminator(_shape),
     ] = "full"
+    origin: tuple[Latitude, Longitude] | None = None
+    """[lat, lon] of position [0, 0]. Default: that in `recorded`, or amid the radars' locations."""
     radars: Annotated[tuple[Radar, ...], Field(max_length=MAX_RADARS)] = ()
     radar_grid: RadarGrid | None = None
     targets: Annotated[tuple[Target, ...], Field(max_length=MAX_TARGETS)] = ()
@@ -289,6 +291,12 @@ class Scenario(Section):
             return value
         lists = ("radars", "targets", "faults", "changes")
         return value | {key: () for key in lists if value.get(key, ()) is None}
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if self.origin and self.recorded and self.recorded.origin not in (None, self.origin):
+            raise Problem("differs from `recorded.origin`; give only one", "origin")
+        return self
 
     def selector_of(self, radar: Radar) -> SelectorSpec:
         return radar.selector or self.selector
