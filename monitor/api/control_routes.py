@@ -17,8 +17,9 @@ from radarnet.common.scenario.model import Change
 from radarnet.common.scenario.selector import BUILT_IN
 from radarnet.common.scenario.values import MAX_ID_LENGTH, Id, Section, Whole, require_known
 from radarnet.monitor.feed import Feed
+from radarnet.monitor.recording.events import MAX_DETAIL, Entry, Posted
 from radarnet.monitor.views.live import Live
-from radarnet.monitor.views.responses import Clock, Event, Events, FaultLog, Faults, Refusal
+from radarnet.monitor.views.responses import Clock, Event, FaultLog, Faults, Refusal
 
 
 class FaultObject(RootModel[Fault]):
@@ -33,9 +34,12 @@ class ClockChange(Section):
     """Pause, and then run this many scans."""
 
 
-class Mark(Section):
+class NewEvent(Section):
     text: Annotated[str, Field(min_length=1, max_length=300)]
     radar: Id | None = None
+    kind: Posted = "note"
+    detail: Annotated[str, Field(max_length=MAX_DETAIL)] = ""
+    """A longer text, for the log."""
 
 
 class YamlResponse(PlainTextResponse):
@@ -98,20 +102,15 @@ def control_routes(live: Live, feed: Feed) -> APIRouter:
         """End one fault."""
         return await clear(id)
 
-    @reads.get("/events")
-    async def list_events() -> Events:
-        """The newest marks on the timeline."""
-        return Events(events=list(live.events))
-
     @changes.post("/events", status_code=201)
     async def add_event(
-        mark: Annotated[Mark, _EXPLAINED, Body(examples=[{"text": "antenna swapped"}])],
+        mark: Annotated[NewEvent, _EXPLAINED, Body(examples=[{"text": "antenna swapped"}])],
     ) -> Event:
         """Mark the current scan on the charts and in the recording."""
         with explained(""):
             radars = [site.radar for site in live.setting.sites]
             require_known("radar", [mark.radar] if mark.radar else [], radars, "radar")
-        return live.mark(mark.text, mark.radar)
+        return live.mark(Entry(live.scan, mark.text, mark.radar, mark.kind, mark.detail))
 
     @reads.get("/selectors")
     async def list_selectors() -> dict[str, list[str]]:

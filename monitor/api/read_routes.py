@@ -1,21 +1,35 @@
 """The routes that a live network and a replay have in common. All are open to read."""
 
 import asyncio
+import math
 import time
 from collections.abc import AsyncIterator
 from functools import lru_cache
 from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Response
-from fastapi.responses import PlainTextResponse, StreamingResponse
+from fastapi.responses import JSONResponse, PlainTextResponse, StreamingResponse
 
 from radarnet.common.errors import suggest
 from radarnet.common.scenario.values import MAX_SCAN
 from radarnet.monitor.api import metrics
-from radarnet.monitor.views.responses import Body, Health, Paths, Refusal, Series, State
+from radarnet.monitor.views.geography import geography
+from radarnet.monitor.views.link_history import link_series
+from radarnet.monitor.views.responses import (
+    Body,
+    Events,
+    Health,
+    LinkSeries,
+    Paths,
+    Refusal,
+    Series,
+    State,
+)
 from radarnet.monitor.views.source import Source
 
 MAX_STREAMS = 64
+MAX_LINKS_ASKED = 32
+GROUND_M = (400e3, 5000e3)  # the least and most of it that is served about the origin
 FRAME_GAP_S = 0.1  # however fast the network runs
 # A large picture comes less often, as making and drawing it take time from the radars.
 # That of 50 radars and 200 targets comes once a second.
@@ -28,6 +42,10 @@ TargetQuery = Annotated[str | None, Query(description="Fill `tracks` for this ta
 ScanQuery = Annotated[
     int | None, Query(ge=0, le=MAX_SCAN, description="In a replay. Default: the last.")
 ]
+WholeQuery = Annotated[bool, Query(description="The whole run, thinned.")]
+SinceQuery = Annotated[int, Query(ge=0, le=MAX_SCAN, description="Default: the whole run.")]
+SendersQuery = Annotated[list[str], Query(alias="from", max_length=MAX_LINKS_ASKED)]
+ReceiversQuery = Annotated[list[str], Query(alias="to", description="One for each `from`.")]
 
 _REFUSALS: dict[int | str, dict[str, Any]] = {404: {"model": Refusal}, 422: {"model": Refusal}}
 
@@ -90,14 +108,43 @@ def read_routes(source: Source) -> APIRouter:
         return Response(text, media_type="application/json")
 
     @router.get("/api/v1/history", response_model=Series, responses=_REFUSALS)
-    async def history(radar: RadarQuery = None) -> Response:
+    async def history(radar: RadarQuery = None, whole: WholeQuery = False) -> Response:
         """Figures of merit: the last 1,200 scans, or that many spread over a recording."""
-        return Response(_json(source.series(place_of(radar))), media_type="application/json")
+        series = source.whole_series if whole else source.series
+        return Response(_json(series(place_of(radar))), media_type="application/json")
+
+    @router.get("/api/v1/links", response_model=LinkSeries, responses=_REFUSALS)
+    async def links(
+        senders: SendersQuery, receivers: ReceiversQuery, since: SinceQuery = 0
+    ) -> Response:
+        """Loss, lateness and throughput over time. Repeat `from` and `to` for more links."""
+        if len(senders) != len(receivers):
+            raise HTTPException(422, "give one `to` for each `from`")
+        asked = list(zip(senders, receivers, strict=True))
+        for sender, receiver in asked:
+            if (sender, receiver) not in source.links:
+                raise HTTPException(404, f"there is no link from {sender!r} to {receiver!r}")
+        series = link_series(asked, source.link_samples(asked, since), source.setting.scan_period_s)
+        return Response(_json(series), media_type="application/json")
+
+    @router.get("/api/v1/events")
+    async def list_events() -> Events:
+        """The newest 1,000 entries of the event log."""
+        return Events(events=list(source.events))
 
     @router.get("/api/v1/paths", response_model=Paths, responses=_REFUSALS)
     async def paths(scan: ScanQuery = None) -> Response:
         """The targets' true paths over the last 240 scans."""
         return Response(_json(source.paths(scan)), media_type="application/json")
+
+    @router.get("/api/v1/geography", responses=_REFUSALS)
+    async def ground() -> JSONResponse:
+        """GeoJSON of the airports, land and borders about the origin."""
+        if (origin := source.state(None, None, None).origin) is None:
+            raise HTTPException(404, "the scenario has no geographic origin, or has not begun")
+        edge = max(math.hypot(s.x_m, s.y_m) + (s.max_range_m or 0) for s in source.setting.sites)
+        reach_m = min(max(3 * edge, GROUND_M[0]), GROUND_M[1])
+        return JSONResponse(await asyncio.to_thread(geography, origin, reach_m))
 
     @router.get("/api/v1/stream", response_class=EventStream, responses=_REFUSALS, status_code=200)
     async def stream(radar: RadarQuery = None, target: TargetQuery = None) -> Response:

@@ -38,6 +38,7 @@ COLUMNS = {
     "radars": (*_RADAR, *_FIGURES, *_SEARCH, *_CUT),
     "links": ("from", "to", *COUNTERS),
     "faults": ("id", "kind"),
+    "events": ("kind", "radar", "text", "detail"),
 }
 
 
@@ -81,12 +82,19 @@ def _write(
             writers[table] = csv.writer(file, lineterminator="\n")
             writers[table].writerow(("scan", "time_s", *COLUMNS[table]))
         stack.enter_context(playback.explained())
+
+        def write(table: str, scan: int, rows: Iterable[Sequence[Any]]) -> None:
+            when = scan, round(scan * playback.setting.scan_period_s, 9)
+            lines = [(*when, *map(_cell, row)) for row in rows]
+            writers[table].writerows(lines)
+            counts[table] += len(lines)
+
+        # An event's scan may be one that the recording lacks.
+        for event in playback.events() if "events" in files else ():
+            write("events", event.scan, [(event.kind, event.radar, event.text, event.detail)])
         for done, snapshot in enumerate(playback.snapshots(), 1):
-            when = snapshot.scan, round(snapshot.scan * playback.setting.scan_period_s, 9)
-            for table, writer in writers.items():
-                rows = [(*when, *map(_cell, row)) for row in _rows(table, snapshot, playback)]
-                writer.writerows(rows)
-                counts[table] += len(rows)
+            for table in files.keys() - {"events"}:
+                write(table, snapshot.scan, _rows(table, snapshot, playback))
             progress(done, playback.count)
     return counts
 

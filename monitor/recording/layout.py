@@ -23,9 +23,9 @@ PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 CREATE TABLE run (
     format_version INTEGER, radarnet_version TEXT, started_utc TEXT,
-    name TEXT, scan_period_s REAL, scenario TEXT, cutoff_m REAL);
+    name TEXT, scan_period_s REAL, scenario TEXT, cutoff_m REAL, origin_lat REAL, origin_lon REAL);
 CREATE TABLE sites (radar TEXT, x_m REAL, y_m REAL, budget INTEGER, max_range_m REAL);
-CREATE TABLE scans (scan INTEGER PRIMARY KEY, {_FIGURES}, {_SEARCH}, sharing TEXT);
+CREATE TABLE scans (scan INTEGER PRIMARY KEY, {_FIGURES}, {_SEARCH}, sharing TEXT, utc_s REAL);
 CREATE TABLE radars (
     scan INTEGER, radar TEXT, status TEXT, selector TEXT, busy_s REAL, overruns INTEGER,
     too_old INTEGER, {_FIGURES}, beams TEXT, {_SEARCH}, cut_detections INTEGER,
@@ -41,7 +41,7 @@ CREATE TABLE tracks (
     scan INTEGER, radar TEXT, names TEXT, states BLOB, covariances BLOB, existence BLOB,
     confirmed BLOB, target BLOB, PRIMARY KEY (scan, radar));
 CREATE TABLE faults (id TEXT PRIMARY KEY, first_scan INTEGER, last_scan INTEGER, fault TEXT);
-CREATE TABLE events (scan INTEGER, text TEXT, radar TEXT);
+CREATE TABLE events (scan INTEGER, text TEXT, radar TEXT, kind TEXT, detail TEXT);
 CREATE TABLE yardstick (
     scan INTEGER, radar TEXT, cost REAL, gospa REAL, PRIMARY KEY (scan, radar)) WITHOUT ROWID;
 """

@@ -12,6 +12,7 @@ import numpy as np
 from radarnet.common.arrays import Bools, Floats
 from radarnet.common.errors import InputError
 from radarnet.monitor.recording import cells
+from radarnet.monitor.recording.events import Entry, fault_end, fault_start
 from radarnet.monitor.recording.layout import APPLICATION_ID, FORMAT_VERSION
 from radarnet.monitor.scoring.pairs import Paired, of_every_target
 from radarnet.monitor.scoring.snapshot import (
@@ -71,7 +72,7 @@ class Playback:
             faults = self.query(
                 "SELECT fault FROM faults WHERE ? BETWEEN first_scan AND last_scan", scan
             )
-            [(sharing,)] = self._select("scans", ["sharing"], scan)
+            [(sharing, utc_s)] = self._select("scans", ("sharing", "utc_s"), scan)
             return Snapshot(
                 scan=scan,
                 targets=targets,
@@ -85,6 +86,8 @@ class Playback:
                 links=self.links(scan),
                 faults=[json.loads(fault) for (fault,) in faults],
                 sharing=sharing or self.scenario.get("sharing", "direct"),
+                origin=self._origin,
+                utc_s=utc_s,
             )
 
     def figures(self, scan: int, radar: str | None) -> Figures:
@@ -98,6 +101,18 @@ class Playback:
         """Its cost and GOSPA."""
         with self.explained():
             return together(self._select("yardstick", Ideal._fields, scan, radar))
+
+    def events(self, last: int = -1) -> list[Entry]:
+        """In order of scan: the `last` so many, or all."""
+        sql = f"SELECT {self._listed('events', Entry._fields)} FROM events ORDER BY rowid DESC"
+        with self.explained():
+            rows = reversed(self.query(f"{sql} LIMIT ?", last))
+            entries = [Entry._make((*row[:3], row[3] or "note", row[4] or "")) for row in rows]
+            if self._format == 1:  # it logged no faults, but it has their spans
+                for end, text in self.query("SELECT last_scan, fault FROM faults"):
+                    entries.append(fault_start(fault := json.loads(text)))
+                    entries += [fault_end(fault, end + 1)] if end < self.last else []
+            return sorted(entries, key=lambda entry: entry.scan)
 
     def truth(self, scan: int) -> tuple[tuple[str, ...], Floats]:
         with self.explained():
@@ -183,11 +198,16 @@ class Playback:
         self._format = int(found)
 
     def _read_head(self) -> None:
-        columns = self._listed("run", ("name", "scan_period_s", "scenario", "cutoff_m"))
-        [(name, period_s, scenario, cutoff_m)] = self.query(f"SELECT {columns} FROM run")
+        columns = self._listed(
+            "run", ("name", "scan_period_s", "scenario", "cutoff_m", "origin_lat", "origin_lon")
+        )
+        [(name, period_s, scenario, cutoff_m, *origin)] = self.query(f"SELECT {columns} FROM run")
         sites = self.query(f"SELECT {', '.join(Site._fields)} FROM sites ORDER BY rowid")
         self.setting = Setting(name, float(period_s), tuple(map(Site._make, sites)), cutoff_m)
         self.scenario: dict[str, Any] = json.loads(scenario)
+        if None in origin:  # format 1 has it only in the scenario
+            origin = dict(dict(self.scenario).get("recorded", ())).get("origin", [])
+        self._origin = (float(origin[0]), float(origin[1])) if origin else None
         self._places = {site.radar: n for n, site in enumerate(self.setting.sites)}
         [(first, last, count)] = self.query("SELECT min(scan), max(scan), count(*) FROM scans")
         if not count:

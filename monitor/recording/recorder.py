@@ -14,6 +14,7 @@ from radarnet.common.errors import InputError, RadarnetError
 from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.recording import cells
+from radarnet.monitor.recording.events import Chronicle, Entry
 from radarnet.monitor.recording.layout import FORMAT_VERSION, SCHEMA, UPPER
 from radarnet.monitor.scoring.pairs import joined
 from radarnet.monitor.scoring.scorer import Score
@@ -29,7 +30,7 @@ from radarnet.monitor.scoring.yardstick import Ideal
 
 CHECKPOINT_EVERY_S = 0.5
 
-_SCAN_COLUMNS = ("scan", *Figures._fields, "sharing")
+_SCAN_COLUMNS = ("scan", *Figures._fields, "sharing", "utc_s")
 _RADAR_COLUMNS = ("scan", *RadarRow._fields, *Figures._fields, "beams", "detections")
 
 
@@ -59,6 +60,7 @@ class Recorder:
     def __init__(self, path: Path, scenario: Scenario) -> None:
         self._path = path
         self._snapshots = Snapshots(scenario)
+        self._chronicle = Chronicle()
         self._searching = scenario.sensing is not None
         self._last_scan = 0
         self._checkpoint_due = 0.0
@@ -73,7 +75,10 @@ class Recorder:
                 raise
 
     def add(self, score: Score) -> None:
-        self.add_snapshot(self._snapshots.take(score))
+        snapshot = self._snapshots.take(score)
+        self.add_snapshot(snapshot)
+        for entry in self._chronicle.news(score, snapshot):
+            self.add_event(entry)
 
     def add_snapshot(self, snapshot: Snapshot) -> None:
         scan = snapshot.scan
@@ -82,7 +87,13 @@ class Recorder:
         each = zip(snapshot.radars, snapshot.figures, snapshot.beams, strict=True)
         radars = [(scan, *row, *own, *self._beams(beams)) for row, own, beams in each]
         with self._explained(), self._db:
-            self._insert("scans", [(scan, *snapshot.overall, snapshot.sharing)], _SCAN_COLUMNS)
+            self._insert(
+                "scans",
+                [(scan, *snapshot.overall, snapshot.sharing, snapshot.utc_s)],
+                _SCAN_COLUMNS,
+            )
+            if snapshot.origin and not self._last_scan:
+                self._db.execute("UPDATE run SET origin_lat = ?, origin_lon = ?", snapshot.origin)
             self._insert("radars", radars, _RADAR_COLUMNS)
             self._insert_tracks(snapshot)
             self._insert(
@@ -101,9 +112,9 @@ class Recorder:
             rows = zip(self._snapshots.radars, radars, strict=True)
             self._insert("yardstick", [(scan, radar, *own) for radar, own in rows])
 
-    def add_event(self, scan: int, text: str, radar: str | None) -> None:
+    def add_event(self, entry: Entry) -> None:
         with self._explained(), self._db:
-            self._insert("events", [(scan, text, radar)])
+            self._insert("events", [entry])
 
     def close(self) -> None:
         """Leaves one file. If a reader or a full disk prevents that, the log stays beside it."""
@@ -118,7 +129,8 @@ class Recorder:
         made = (FORMAT_VERSION, version("radarnet"), now)
         self._db.executescript(SCHEMA)
         self._insert(
-            "run", [(*made, *setting[:2], cells.as_json(as_data(scenario)), setting.cutoff_m)]
+            "run",
+            [(*made, *setting[:2], cells.as_json(as_data(scenario)), setting.cutoff_m, None, None)],
         )
         self._insert("sites", setting.sites)
         self._db.commit()

@@ -5,17 +5,20 @@ import logging
 import os
 import queue
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.recording.events import Entry
 from radarnet.monitor.recording.recorder import Recorder, RecordingError
 from radarnet.monitor.scoring.snapshot import Snapshot
 from radarnet.monitor.scoring.yardstick import Ideal
 
 MAX_WAITING = 32  # a snapshot of 50 radars and 200 targets is 1.6 MB
+MAX_EVENTS_WAITING = 4000  # apart from the scans, as a slow disk must not lose the causes too
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +32,7 @@ class RecordingThread:
         self._lockstep = lockstep
         self._closing = threading.Event()
         self._jobs: queue.Queue[Callable[[Recorder], None]] = queue.Queue(MAX_WAITING)
+        self._events: deque[Entry] = deque(maxlen=MAX_EVENTS_WAITING)
         self._thread = threading.Thread(target=self._run, args=(scenario,), daemon=True)
         self._thread.start()
         if self.path != place:
@@ -54,9 +58,8 @@ class RecordingThread:
             with suppress(queue.Full):
                 self._jobs.put_nowait(lambda recorder: recorder.add_yardstick(scan, radars))
 
-    def add_event(self, scan: int, text: str, radar: str | None) -> None:
-        with suppress(queue.Full):
-            self._jobs.put_nowait(lambda recorder: recorder.add_event(scan, text, radar))
+    def add_event(self, entry: Entry) -> None:
+        self._events.append(entry)
 
     def close(self, timeout_s: float | None = None) -> None:
         """Write what is waiting, and close the file."""
@@ -66,7 +69,9 @@ class RecordingThread:
     def _run(self, scenario: Scenario) -> None:
         try:
             with closing(Recorder(self.path, scenario)) as recorder:
-                while not (self._closing.is_set() and self._jobs.empty()):
+                while not (self._closing.is_set() and self._jobs.empty() and not self._events):
+                    while self._events:
+                        recorder.add_event(self._events.popleft())
                     with suppress(queue.Empty):
                         self._jobs.get(timeout=0.05)(recorder)
         except RecordingError as error:

@@ -109,6 +109,8 @@ class Snapshot:
     links: list[LinkRow]
     faults: list[dict[str, Any]]  # in force, as a scenario file has them
     sharing: str  # in force
+    origin: tuple[float, float] | None = None  # latitude and longitude; only the truth may know it
+    utc_s: float | None = None  # the trajectory file's time
 
     def assigned(self, radar: int) -> dict[str, str]:
         """The true target of each of that radar's tracks that has one, by the track's name."""
@@ -175,6 +177,8 @@ class Snapshots:
             links=list(self.links.values()),
             faults=self._fault_data,
             sharing=self._scenario.sharing_after(tick.changes),
+            origin=score.truth.origin,
+            utc_s=score.truth.utc_s,
         )
 
     def _figures(self, score: Score) -> tuple[list[Figures], Figures]:

@@ -1,4 +1,4 @@
-"""The last scans' figures of merit, for the charts."""
+"""Figures of merit for the charts: of the last scans and, thinned, of the whole run."""
 
 import math
 import threading
@@ -13,10 +13,12 @@ from radarnet.common.arrays import Floats
 from radarnet.monitor.scoring.snapshot import Figures, Snapshot
 from radarnet.monitor.scoring.sums import SearchFigures
 from radarnet.monitor.scoring.yardstick import Ideal, together
-from radarnet.monitor.views.responses import Event, FaultSpan, Series
+from radarnet.monitor.views.responses import FaultSpan, Mark, Series
+from radarnet.monitor.views.thinned import Thinned
 
 MAX_POINTS = 1200
-MAX_EVENTS = 200
+MAX_EVENTS = 1000
+MAX_MARKS = 200  # every frame of a stream carries these
 _Z_95 = 1.959964
 
 # A row is a scan's number, and then these. They begin as Figures does.
@@ -46,6 +48,7 @@ class History:
     def __init__(self) -> None:
         self.revision = 0
         self._points: deque[_Point] = deque(maxlen=MAX_POINTS)
+        self._whole = Thinned[_Point](MAX_POINTS)
         self._lock = threading.Lock()
 
     def add(self, snapshot: Snapshot) -> None:
@@ -54,8 +57,10 @@ class History:
         with self._lock:
             if self._points and snapshot.scan <= self._points[-1].scan:
                 self._points.clear()
+                self._whole = Thinned(MAX_POINTS)
             self.revision += 1
             self._points.append(_Point(snapshot.scan, values, self.revision))
+            self._whole.add(self._points[-1])
 
     def add_yardstick(self, scan: int, radars: Sequence[Ideal]) -> None:
         with self._lock:
@@ -69,11 +74,24 @@ class History:
         with self._lock:
             points = list(self._points)
         first = next((n for n, p in enumerate(points) if p.revision > after_revision), len(points))
-        row = -1 if radar is None else radar
-        return [(point.scan, *point.values[row].tolist()) for point in points[first:]]
+        return _rows(points[first:], radar)
+
+    def whole(self, radar: int | None) -> list[Row]:
+        """Every nth scan, and the last."""
+        with self._lock:
+            points = list(self._whole.items)
+            if points and points[-1] is not self._points[-1]:
+                points.append(self._points[-1])
+        return _rows(points, radar)
 
 
-def series(rows: Sequence[Row], faults: Iterable[FaultSpan], events: Iterable[Event]) -> Series:
+def _rows(points: Iterable[_Point], radar: int | None) -> list[Row]:
+    return [
+        (point.scan, *point.values[-1 if radar is None else radar].tolist()) for point in points
+    ]
+
+
+def series(rows: Sequence[Row], faults: Iterable[FaultSpan], events: Sequence[Mark]) -> Series:
     columns = {name: [row[n] for row in rows] for n, name in enumerate(("scan", *COLUMNS))}
     bands = list(map(nees_band, columns.pop("targets_scored")))
     return Series(
@@ -81,7 +99,7 @@ def series(rows: Sequence[Row], faults: Iterable[FaultSpan], events: Iterable[Ev
         nees_low=[band[0] for band in bands],
         nees_high=[band[1] for band in bands],
         faults=list(faults),
-        events=list(events),
+        events=list(events[-MAX_MARKS:]),
     )
 
 

@@ -1,8 +1,9 @@
 """What the monitor knows of a running network. The feed's thread writes, and HTTP's reads."""
 
 import dataclasses
+import threading
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ from radarnet.common.protocol.messages import Controls
 from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.recording.events import Chronicle, Entry
 from radarnet.monitor.recording.thread import RecordingThread
 from radarnet.monitor.scoring.pairs import NOTHING
 from radarnet.monitor.scoring.scorer import Score
 from radarnet.monitor.scoring.snapshot import Figures, LinkRow, Snapshot, Snapshots, setting_of
 from radarnet.monitor.views import state as shown
 from radarnet.monitor.views.history import MAX_EVENTS, MAX_POINTS, History, series
+from radarnet.monitor.views.link_history import Ends, LinkHistory, Sample
 from radarnet.monitor.views.responses import (
     Clock,
     Event,
@@ -32,7 +35,7 @@ from radarnet.monitor.views.source import NoSuchScan
 
 
 class Live:
-    """Each attribute that both threads use is replaced whole, so neither needs a lock."""
+    """Each attribute that both threads use is replaced whole, so readers need no lock."""
 
     def __init__(
         self, scenario: Scenario, *, lockstep: bool, recording: RecordingThread | None = None
@@ -48,6 +51,10 @@ class Live:
         self._scenario = scenario
         self._recording = recording
         self._snapshots = Snapshots(scenario)
+        self.links = frozenset(self._snapshots.links)
+        self._link_history = LinkHistory(list(self._snapshots.links))
+        self._chronicle = Chronicle()
+        self._marking = threading.Lock()
         self._links: deque[list[LinkRow]] = deque(maxlen=shown.RECENT_SCANS + 1)
         self._latest: tuple[Snapshot, list[LinkRow]] = self._before_first_scan(), []
         self._moments: tuple[tuple[tuple[str, ...], Floats], ...] = ()
@@ -67,7 +74,10 @@ class Live:
     def add(self, score: Score) -> None:
         snapshot = self._snapshots.take(score)
         self._links.append(snapshot.links)
+        self._link_history.add(snapshot.scan, snapshot.links)
         self.history.add(snapshot)
+        for entry in self._chronicle.news(score, snapshot):
+            self.mark(entry)
         if snapshot.scan % shown.PATH_STEP == 0:
             moments = (*self._moments, (snapshot.targets, snapshot.truth))
             self._moments = moments[-shown.PATH_POINTS :]
@@ -76,12 +86,13 @@ class Live:
         if self._recording:
             self._recording.add_snapshot(snapshot)
 
-    def mark(self, text: str, radar: str | None) -> Event:
-        event = Event(scan=self.scan, text=text, radar=radar)
-        self.events = (*self.events, event)[-MAX_EVENTS:]
+    def mark(self, entry: Entry) -> Event:
+        event = Event(**entry._asdict())
+        with self._marking:  # both threads add to them
+            self.events = (*self.events, event)[-MAX_EVENTS:]
         self.revision += 1
         if self._recording:
-            self._recording.add_event(event.scan, text, radar)
+            self._recording.add_event(entry)
         return event
 
     def set_controls(self, controls: Controls) -> None:
@@ -93,6 +104,9 @@ class Live:
         recording = None
         if thread := self._recording:
             recording = Recording(file=thread.path.name, error=thread.error, skipped=thread.skipped)
+        if truth != self._truth_alive and self.scan and not self.controls.finished:
+            text = f"truth server is {'back' if truth else 'silent'}"
+            self.mark(Entry(self.scan, text, kind="return" if truth else "silent"))
         if (truth, radars, recording) != (self._truth_alive, self._heard, self._recording_state):
             self._truth_alive, self._heard, self._recording_state = truth, radars, recording
             self.revision += 1
@@ -118,12 +132,14 @@ class Live:
         )
 
     def series(self, radar: int | None, after_revision: int = 0) -> Series:
-        spans = (
-            FaultSpan(id=str(fault.id), start=fault.start or 1, end=fault.end)
-            for fault in self.controls.faults
-            if fault.end is None or fault.end > self.scan - MAX_POINTS
-        )
+        spans = self._spans(after=self.scan - MAX_POINTS)
         return series(self.history.rows(radar, after_revision), spans, self.events)
+
+    def whole_series(self, radar: int | None) -> Series:
+        return series(self.history.whole(radar), self._spans(after=0), self.events)
+
+    def link_samples(self, links: Sequence[Ends], since: int) -> list[Sample]:
+        return self._link_history.samples(links, since)
 
     def paths(self, scan: int | None) -> Paths:
         self._require_last(scan)
@@ -152,6 +168,13 @@ class Live:
         return self._scenario.model_copy(
             update={"faults": controls.faults, "changes": controls.changes, "scans": max(scans)}
         )
+
+    def _spans(self, after: int) -> list[FaultSpan]:
+        return [
+            FaultSpan(id=str(fault.id), start=fault.start or 1, end=fault.end)
+            for fault in self.controls.faults
+            if fault.end is None or fault.end > after
+        ]
 
     def _has_ended(self, fault: Fault) -> bool:
         return fault.end is not None and (fault.end < self.scan or fault in self._cleared)

@@ -5,6 +5,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from radarnet.common.scenario.faults import Fault
+from radarnet.monitor.recording.events import Kind
 from radarnet.monitor.scoring.snapshot import Status
 
 Pair = tuple[float, float]
@@ -155,16 +156,32 @@ class Recording(Body):
     """In a replay: the first and the last."""
 
 
+class Living(Body):
+    """The figures of the radars that are alive. All are null if there is none."""
+
+    cost: float | None = None
+    position_rmse: float | None = None
+    nees: float | None = None
+    gospa: float | None = None
+    held: float | None = None
+    false_tracks: float | None = None
+
+
 class State(Merit):
     name: str
     mode: Literal["real-time", "lockstep", "replay"]
     scan: int
     """The last that was scored; 0 before the first."""
     scan_period: float
+    origin: Pair | None
+    """The latitude and longitude of position (0, 0), if the scenario has one."""
+    utc_s: float | None
+    """The time in the trajectory file, in seconds since 1970, if that has dates."""
     sharing: str
     """In force: `direct`, `repair` or `relay`."""
     cutoff: float | None
     """GOSPA's c, in metres. Null in the paper's world."""
+    living: Living
     clock: Clock | None
     """Null in a replay."""
     recording: Recording | None
@@ -185,12 +202,18 @@ class FaultSpan(Body):
     end: int | None
 
 
-class Event(Body):
-    """A mark on the timeline, such as a container that was killed."""
+class Mark(Body):
+    """On the timeline: a fault, a change, a radar that goes silent or returns, or a note."""
 
     scan: int
     text: str
     radar: str | None
+    kind: Kind
+
+
+class Event(Mark):
+    detail: str
+    """A longer text; may be empty."""
 
 
 class Events(Body):
@@ -217,7 +240,24 @@ class Series(Body):
     time_to_track: list[float | None]
     search_share: list[float | None]
     faults: list[FaultSpan]
-    events: list[Event]
+    events: list[Mark]
+
+
+class LinkRates(Body):
+    """One directed link. Each value is over the scans since the one before; null if unknown."""
+
+    sender: str = Field(serialization_alias="from")
+    receiver: str = Field(serialization_alias="to")
+    loss: list[float | None]
+    """The share of its messages."""
+    late: list[float | None]
+    throughput: list[float | None]
+    """Bytes sent in a second, less the share that was lost."""
+
+
+class LinkSeries(Body):
+    scan: list[int]
+    links: list[LinkRates]
 
 
 class Paths(Body):

@@ -1,9 +1,11 @@
 """What the routes read from: a live network or a recording."""
 
+from collections.abc import Collection, Sequence
 from typing import Protocol
 
 from radarnet.monitor.scoring.snapshot import Setting
-from radarnet.monitor.views.responses import Paths, Series, State
+from radarnet.monitor.views.link_history import Ends, Sample
+from radarnet.monitor.views.responses import Event, Paths, Series, State
 
 
 class NoSuchScan(LookupError):
@@ -17,6 +19,12 @@ class Source(Protocol):
     def setting(self) -> Setting: ...
 
     @property
+    def links(self) -> Collection[Ends]: ...
+
+    @property
+    def events(self) -> Sequence[Event]: ...
+
+    @property
     def revision(self) -> int:
         """Changes whenever `state` would."""
 
@@ -27,5 +35,9 @@ class Source(Protocol):
     def state(self, radar: int | None, target: str | None, scan: int | None) -> State: ...
 
     def series(self, radar: int | None, after_revision: int = 0) -> Series: ...
+
+    def whole_series(self, radar: int | None) -> Series: ...
+
+    def link_samples(self, links: Sequence[Ends], since: int) -> list[Sample]: ...
 
     def paths(self, scan: int | None) -> Paths: ...

@@ -53,7 +53,12 @@ def searched(tmp_path_factory):
     ]
     changes = [{"sharing": "direct", "start": 100}]
     values = {"faults": faults, "changes": changes, "warmup": 20, "sensing.clutter_per_km2": 0.01}
-    return path, run("search", scans=130, values=values | {"sensing.cutoff": 150}, record=path)
+    return path, run(
+        "search",
+        scans=130,
+        values=values | {"sensing.cutoff": 150, "origin": [51.5, 0.5]},
+        record=path,
+    )
 
 
 @pytest.fixture

@@ -169,6 +169,14 @@ def test_openapi_types_the_state_and_the_faults(network):
     assert len(schemas["FaultObject"]["oneOf"]) == 9
 
 
+def test_rates_are_served_only_for_links_that_exist_and_ground_only_with_an_origin(network):
+    [rates] = get(network, "links", **{"from": "r1", "to": MARKUP})["links"]
+    assert (rates["from"], rates["to"]) == ("r1", MARKUP)
+    assert "no link" in get(network, "links", **{"from": "r1", "to": "r1"})["detail"]
+    assert "for each" in get(network, "links", **{"from": ["r1", "r2"], "to": "r2"})["detail"]
+    assert "no geographic origin" in get(network, "geography")["detail"]
+
+
 def test_a_real_time_run_has_no_result(network):
     assert network.request("GET", "/api/v1/result").status_code == 404
 

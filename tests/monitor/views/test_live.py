@@ -11,6 +11,7 @@ from scipy.stats import chi2
 from radarnet.monitor.recording.recorder import Recorder
 from radarnet.monitor.recording.thread import MAX_WAITING, RecordingThread
 from radarnet.monitor.scoring.snapshot import Snapshots
+from radarnet.monitor.scoring.sums import added
 from radarnet.monitor.views.history import MAX_POINTS, nees_band
 from radarnet.monitor.views.live import Live
 from radarnet.runs import prepare
@@ -38,6 +39,20 @@ def test_memory_is_flat_once_the_history_is_full(first):
             blocks.append(sys.getallocatedblocks())
     assert blocks[1] - blocks[0] < MAX_POINTS / 4
     assert len(live.series(None).scan) == MAX_POINTS
+    whole = live.whole_series(None).scan
+    assert (whole[0], whole[-1]) == (1, 4 * MAX_POINTS)
+    assert MAX_POINTS / 2 <= len(whole) <= MAX_POINTS and len(set(np.diff(whole[:-1]))) == 1
+
+
+def test_the_living_figures_leave_out_the_radars_that_are_not_alive(first):
+    scenario, score = first
+    live = Live(scenario, lockstep=False)
+    live.add(score)
+    assert live.state(None, None, None).living.cost is None
+    live.set_heard(True, frozenset(["r1", "r3"]))
+    living, both = live.state(None, None, None).living, added(score.sums[0], [score.sums[2]])
+    found = living.cost, living.position_rmse, living.nees
+    assert found == pytest.approx((both.cost, both.position_rmse, both.nees))
 
 
 def test_a_radar_outlives_one_missed_report_and_keeps_its_counters(first):
