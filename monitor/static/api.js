@@ -2,8 +2,10 @@
 
 import { $, ask, toast } from "./dom.js";
 
+/** `query` is an object or, where a name repeats, a list of pairs. */
 export function address(path, query = {}) {
-  const given = Object.entries(query).filter(([, value]) => value != null);
+  const pairs = Array.isArray(query) ? query : Object.entries(query);
+  const given = pairs.filter(([, value]) => value != null);
   return `api/v1/${path}${given.length ? "?" : ""}${new URLSearchParams(given)}`;
 }
 

@@ -2,7 +2,7 @@
 
 import { redraw } from "./store.js";
 
-const MARGIN_PX = 30;
+const MARGIN_PX = 20;
 const LEAST_SPAN_M = 1000;
 const DRAG_PX = 5;
 const KEY_PANS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -42,18 +42,16 @@ export class Camera {
     return x >= margin && y >= margin && x <= width - margin && y <= height - margin;
   }
 
-  /** Keeps the points in view, moving only when it must: a map that creeps is hard to read.
-   *  Points that are `fixed` need no room to move in. */
-  follow(points, fixed) {
+  /** Keeps the points in view, moving only when it must: a map that creeps is hard to read. */
+  follow(points) {
     if (!this.following) return;
     const { width, height } = this.surface;
     const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
     const [[west, east], [south, north]] = [xs, ys].map((v) => [Math.min(...v), Math.max(...v)]);
-    const room = (pixels) => (fixed ? pixels - 8 : 0.88 * (pixels - 2 * MARGIN_PX));
-    const fit = (pixels, span) => room(pixels) / Math.max(span, LEAST_SPAN_M);
+    const fit = (pixels, span) => (0.92 * (pixels - 2 * MARGIN_PX)) / Math.max(span, LEAST_SPAN_M);
     const scale = Math.min(fit(width, east - west), fit(height, north - south));
     const inView = points.every((point) => this.sees(this.toScreen(point), MARGIN_PX / 2));
-    if (!fixed && inView && this.scale > 0.7 * scale) return;
+    if (inView && this.scale > 0.75 * scale) return;
     this.centre = [(west + east) / 2, (south + north) / 2];
     this.scale = scale;
   }

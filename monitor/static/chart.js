@@ -1,15 +1,34 @@
-// One chart of a figure of merit against the scan.
+// One chart of a figure against time.
 
-import { compact, count, multiples, roundStep, shorten } from "./format.js";
+import { clockTime, compact, multiples, roundStep } from "./format.js";
+import { view } from "./store.js";
 import { Surface } from "./surface.js";
 import { colours } from "./theme.js";
 
-const [LEFT, RIGHT] = [62, 14];
+export const [LEFT, RIGHT] = [58, 14];
+const TOP = 7;
+const TIME_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200];
+const DAY_S = 86400;
+
+/** `span` is the first and the last scan of the axis. */
+export const xOf = ({ width }, span, scan) =>
+  LEFT + ((scan - span[0]) / (span[1] - span[0])) * (width - LEFT - RIGHT);
+
+export const scanAt = ({ width }, span, x) =>
+  Math.round(span[0] + ((x - LEFT) / (width - LEFT - RIGHT)) * (span[1] - span[0]));
+
+/** Round times since the start of the run. */
+function timeTicks(span, pixels) {
+  const [from, to] = span.map((scan) => scan * view.state.scan_period);
+  const least = ((to - from) * (clockTime(to).length * 7 + 18)) / pixels;
+  const step = TIME_STEPS_S.find((round) => round >= least) ?? DAY_S * roundStep(least / DAY_S);
+  return multiples(from, to, step);
+}
 
 /** An axis from zero. */
 function linearAxis(values, pixels) {
   const most = Math.max(...values, 1e-6);
-  const step = roundStep(most / Math.max(2, pixels / 28));
+  const step = roundStep(most / Math.max(2, pixels / 22));
   const high = Math.ceil(most / step) * step;
   return { ticks: multiples(0, high, step), share: (value) => value / high };
 }
@@ -31,56 +50,32 @@ function logAxis(values, pixels) {
   return { ticks: ticks.filter((_, n) => n % Math.ceil(ticks.length / most) === 0), share };
 }
 
-/** Runs of scans with the same number of faults in force, and the faults that begin each. */
-function faultRuns(faults, first, last) {
-  const spans = faults
-    .map(({ id, start, end }) => ({
-      id,
-      from: Math.max(start, first),
-      to: Math.min(end ?? last, last) + 1,
-    }))
-    .filter(({ from, to }) => from < to);
-  const edges = [...new Set(spans.flatMap(({ from, to }) => [from, to]))].sort((a, b) => a - b);
-  return edges.slice(0, -1).map((edge, n) => ({
-    from: edge,
-    to: edges[n + 1],
-    depth: spans.filter(({ from, to }) => from <= edge && edge < to).length,
-    begun: spans.filter(({ from }) => from === edge).map(({ id }) => id),
-  }));
-}
-
 export class Chart {
-  /** `options`: `key` of its column, `unit`, and whether it is `log`, `first` or `last`. */
+  /** `options`: `key` of its column, `unit`, the `least` top of its axis, a format for each `tick`,
+   *  the columns drawn `beside` it or as a `band`, and whether it is `log` or `last`. */
   constructor(canvas, options) {
-    this.surface = new Surface(canvas);
+    this.surface = new Surface(canvas, 30);
     this.options = options;
-    this.top = options.first ? 16 : 8;
   }
 
-  scanAt(x) {
-    const share = (x - LEFT) / (this.surface.width - LEFT - RIGHT);
-    return Math.round(this.span[0] + share * (this.span[1] - this.span[0]));
-  }
-
-  /** `span` is the first and last scan of the axis, and `cursor` a scan to mark or null. */
-  draw(history, span, colour, cursor) {
-    const { surface, options, top } = this;
-    this.span = span;
+  /** `marks` have `from`, `to` and a `colour`. `cursor` is a scan to point at, or null. */
+  draw(history, span, { colour, marks, cursor }) {
+    const { surface, options } = this;
     if (!surface.begin(colours.panel)) return;
-    const [right, bottom] = [surface.width - RIGHT, surface.height - (options.last ? 34 : 8)];
-    const rows = history.scan.flatMap((scan, n) => (scan >= span[0] ? [n] : []));
+    const [right, bottom] = [surface.width - RIGHT, surface.height - (options.last ? 22 : 7)];
+    const rows = history.scan.flatMap((scan, n) => (scan >= span[0] && scan <= span[1] ? [n] : []));
     const keys = [options.key, options.beside, ...(options.band ?? [])].filter(Boolean);
     const values = keys.flatMap((key) => rows.map((n) => history[key][n] ?? 0));
     const makeAxis = options.log ? logAxis : linearAxis;
-    const axis = makeAxis(values.some(Boolean) ? values : [1], bottom - top);
-    const x = (scan) => LEFT + ((scan - span[0]) / (span[1] - span[0])) * (right - LEFT);
-    const y = (value) => bottom - axis.share(value) * (bottom - top);
+    const least = options.least ?? (values.some(Boolean) ? 0 : 1);
+    const axis = makeAxis([...values, least], bottom - TOP);
+    const x = (scan) => xOf(surface, span, scan);
+    const y = (value) => bottom - axis.share(value) * (bottom - TOP);
     const points = (key) =>
       rows.map((n) => (history[key][n] == null ? null : [x(history.scan[n]), y(history[key][n])]));
 
-    this.#axes(axis, x, y, right, bottom);
-    this.#faults(faultRuns(history.faults, span[0], history.scan.at(-1) ?? 0), x, right, bottom);
-    this.#events(history.events, x, right, bottom);
+    this.#axes(axis, span, y, right, bottom);
+    this.#marks(marks, (scan) => Math.round(Math.min(Math.max(x(scan), LEFT), right)), bottom);
     if (options.band) {
       const [low, high] = options.band.map((key) => points(key).filter(Boolean));
       for (const side of [low, high]) surface.line(side, { stroke: colours.ok, alpha: 0.5 });
@@ -90,59 +85,35 @@ export class Chart {
       this.#curve(points(options.beside), { stroke: colours.yardstick, dash: [2, 2], alpha: 0.8 });
     }
     this.#curve(points(options.key), { stroke: colour, width: rows.length > 400 ? 1 : 1.5 });
-    if (cursor !== null) surface.box(Math.round(x(cursor)), top, 1, bottom - top, colours.ink, 0.7);
+    if (cursor !== null) surface.box(Math.round(x(cursor)), TOP, 1, bottom - TOP, colours.ink, 0.7);
   }
 
-  #axes(axis, x, y, right, bottom) {
-    const { surface, options, span, top } = this;
+  #axes(axis, span, y, right, bottom) {
+    const { surface, options } = this;
     for (const tick of axis.ticks) {
       surface.box(LEFT, Math.round(y(tick)), right - LEFT, 1, colours.grid);
-      surface.text(compact(tick), LEFT - 6, y(tick), { align: "right" });
+      surface.text((options.tick ?? compact)(tick), LEFT - 6, y(tick), { align: "right" });
     }
-    const step = Math.max(1, roundStep((span[1] - span[0]) / ((right - LEFT) / 55)));
-    for (const tick of multiples(...span, step)) {
-      surface.box(Math.round(x(tick)), top, 1, bottom - top, colours.grid);
-      if (options.last) surface.text(count(tick), x(tick), bottom + 11, { align: "center" });
+    for (const time of timeTicks(span, right - LEFT)) {
+      const x = xOf(surface, span, time / view.state.scan_period);
+      surface.box(Math.round(x), TOP, 1, bottom - TOP, colours.grid);
+      if (options.last) surface.label(clockTime(time), x, bottom + 12, { align: "center" });
     }
     surface.box(LEFT, Math.round(bottom), right - LEFT, 1, colours.line);
-    surface.text(options.unit, 16, (top + bottom) / 2, { align: "center", upright: false });
-    if (options.last) surface.text("scan", (LEFT + right) / 2, bottom + 25, { align: "center" });
+    surface.text(options.unit, 12, (TOP + bottom) / 2, { align: "center", upright: false });
+    if (options.last) surface.label("time", 8, bottom + 12);
   }
 
-  /** Deeper where faults overlap. The first chart names them, as far as there is room. */
-  #faults(runs, x, right, bottom) {
-    const { surface, top } = this;
-    const edge = (scan) => Math.round(Math.min(Math.max(x(scan - 0.5), LEFT), right));
-    const labels = [];
-    for (const { from, to, depth, begun } of runs.filter((run) => run.depth)) {
-      const [left, alpha] = [edge(from), 0.04 + 0.03 * Math.min(depth, 4)];
-      surface.box(left, top, edge(to) - left, bottom - top, colours.down, alpha);
-      if (!begun.length) continue;
-      surface.box(left, top, 1, bottom - top, colours.down, 0.4);
-      if (left - labels.at(-1)?.left < 60) labels.at(-1).ids.push(...begun);
-      else labels.push({ left, ids: begun });
-    }
-    if (!this.options.first) return;
-    labels.forEach(({ left, ids }, n) => {
-      const next = labels[n + 1]?.left;
-      const text = shorten(ids.join(", "), Math.max(9, Math.floor(((next ?? right) - left) / 6.2)));
-      const at = Math.min(left, surface.width - surface.widthOf(text) - 2);
-      surface.text(text, at, top - 7, { colour: colours.down });
-    });
-  }
-
-  /** A dashed line each. The first chart writes their text along it, as far as there is room. */
-  #events(events, x, right, bottom) {
-    const { surface, top, span } = this;
-    let written = -Infinity;
-    for (const { scan, text } of events.filter((e) => e.scan >= span[0] && e.scan <= span[1])) {
-      const at = Math.round(x(scan));
-      surface.line([[at, top], [at, bottom]], { stroke: colours.ink, dash: [4, 3], alpha: 0.5 });
-      if (!this.options.first || at - written < 13) continue;
-      const fitted = shorten(text, Math.floor((bottom - top) / 6));
-      const beside = Math.min(at + 8, right);
-      surface.text(fitted, beside, (top + bottom) / 2, { align: "center", upright: false });
-      written = at;
+  /** A line where each begins, and one shade over all of a colour, however many overlap. */
+  #marks(marks, x, bottom) {
+    for (const colour of new Set(marks.map((mark) => mark.colour))) {
+      const own = marks.filter((mark) => mark.colour === colour);
+      const shade = (pen) =>
+        own.forEach(({ from, to = from }) => pen.rect(x(from), TOP, x(to) - x(from), bottom - TOP));
+      this.surface.shape(shade, { fill: colour, fillAlpha: 0.09 });
+      const starts = [...new Set(own.map(({ from }) => x(from) + 0.5))];
+      const lines = starts.map((at) => [[at, TOP], [at, bottom]]);
+      this.surface.lines(lines, { stroke: colour, alpha: 0.45 });
     }
   }
 

@@ -13,7 +13,7 @@ const ON_LINKS = [["from", "From"], ["to", "To"], ["both_ways", "Both ways"]];
 const WHEN = [["start", "First scan", "", "the next"], ["end", "Last scan", "", "until removed"]];
 const KINDS = {
   loss: ["Each message is lost by itself.", RATE],
-  burst: ["The link goes out for a while, again and again.", RATE, ["duration", "Mean outage", "2 s"]],
+  burst: ["The link goes out, again and again.", RATE, ["duration", "Mean outage", "2 s"]],
   delay: ["Messages come late.", ["seconds", "Delay", "750 ms"], ["jitter", "Jitter", "0 ms"]],
   duplicate: ["Messages come twice.", RATE],
   corrupt: ["A byte of the message is flipped.", RATE],
@@ -88,7 +88,7 @@ function describe(fault) {
 export function startFaults() {
   const waiting = ({ start }) => start > view.state.scan;
   const scans = ({ start = 1, end }) =>
-    end ? `${count(start)}–${count(end)}` : `from ${count(start)}`;
+    end ? `scans ${count(start)}–${count(end)}` : `from scan ${count(start)}`;
   const columns = [
     { title: "Fault", text: ({ id }) => id, tone: (fault) => (waiting(fault) ? "quiet" : "down") },
     { title: "What", kind: "wrap", text: describe },
@@ -101,10 +101,7 @@ export function startFaults() {
       act: (fault) => attempt(removeFault(fault)),
     },
   ];
-  const table = new Table($("faults"), columns, 6);
-  const none = isReplay()
-    ? "No fault is in force in this scan."
-    : "No faults. Click a link on the map to cut it, or add a fault.";
+  const table = new Table($("faults"), columns, 7);
   setOptions($("fault-kind"), Object.keys(KINDS).map((kind) => [kind, kind]));
   showFields();
   $("fault-kind").onchange = showFields;
@@ -112,7 +109,7 @@ export function startFaults() {
   $("clear-faults").onclick = () => attempt(change("DELETE", "faults"));
   $("save").download = `${view.state.name}-live.yaml`;
   onDraw(({ faults }) => {
-    $("clear-faults").disabled = !faults.length;
-    table.show(faults, none);
+    $("faults-panel").hidden = !faults.length;
+    table.show(faults, "");
   });
 }

@@ -30,6 +30,17 @@ export function course([east, north]) {
   return `${number(Math.hypot(east, north))} m/s, ${String(heading).padStart(3, "0")}°`;
 }
 
+function degrees(value, [positive, negative], digits) {
+  const size = digits ? Math.abs(value).toFixed(digits) : +Math.abs(value).toFixed(7);
+  return `${size}°${value ? (value > 0 ? positive : negative) : ""}`;
+}
+
+export const latitude = (value, digits) => degrees(value, "NS", digits);
+export const longitude = (value, digits) =>
+  degrees(value - 360 * Math.round(value / 360), "EW", digits);
+
+export const byteRate = (value) => (value == null ? NONE : `${bytes(Math.round(value))}/s`);
+
 export function bytes(value) {
   const power = Math.min(3, Math.floor(Math.log10(value || 1) / 3));
   return power ? `${number(value / 1e3 ** power)} ${"kMG"[power - 1]}B` : `${value} B`;
@@ -37,8 +48,10 @@ export function bytes(value) {
 
 export function clockTime(elapsed) {
   const two = (value) => String(Math.floor(value)).padStart(2, "0");
-  const hours = elapsed >= 3600 ? `${Math.floor(elapsed / 3600)}:` : "";
-  return `${hours}${two((elapsed / 60) % 60)}:${two(elapsed % 60)}`;
+  const [minutes, hours, days] = [60, 3600, 86400].map((unit) => Math.floor(elapsed / unit));
+  const clock = `${two(minutes % 60)}:${two(elapsed % 60)}`;
+  if (days) return `${days}d ${two(hours % 24)}:${clock}`;
+  return hours ? `${hours}:${clock}` : clock;
 }
 
 /** The least of 1, 2, 5, 10, 20, ... that is at least `value`. */

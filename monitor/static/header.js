@@ -1,10 +1,18 @@
 // The strip at the top: what is running, its figures, and anything that is wrong.
 
 import { $, element, setOptions, setText, setTone } from "./dom.js";
-import { brief, count, metres, number, percent, plural } from "./format.js";
+import { brief, clockTime, count, metres, number, percent, plural } from "./format.js";
 import { onDraw, view } from "./store.js";
 
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 10];
+const FIGURES = {
+  gospa: ["gospa", metres],
+  held: ["held", percent],
+  false: ["false_tracks", brief],
+  cost: ["cost", number],
+  rmse: ["position_rmse", metres],
+  nees: ["nees", number],
+};
 
 export function showClock(action, speed) {
   const speeds = [...new Set([...SPEEDS, speed])].sort((a, b) => a - b);
@@ -38,6 +46,11 @@ function showNotices(texts) {
   $("notices").replaceChildren(...texts.map((text) => element("p", {}, text)));
 }
 
+function showUtc(utc_s) {
+  const text = utc_s === null ? "" : new Date(utc_s * 1000).toJSON();
+  setText($("utc"), text ? `${text.replace("T", " ").slice(0, -5)} UTC` : "");
+}
+
 function draw(state) {
   const [word, tone] = status(state);
   const alive = state.radars.filter((radar) => radar.alive).length;
@@ -48,12 +61,14 @@ function draw(state) {
   setText($("status"), word);
   setTone($("status"), tone);
   setText($("scan"), count(state.scan));
-  setText($("gospa"), metres(state.gospa));
-  setText($("held"), percent(state.held));
-  setText($("false"), brief(state.false_tracks));
-  setText($("cost"), number(state.scan ? state.cost : null));
-  setText($("rmse"), metres(state.position_rmse));
-  setText($("nees"), number(state.nees));
+  setText($("time"), clockTime(state.scan * state.scan_period));
+  showUtc(state.utc_s);
+  // While all are alive the two sets of figures are the same, so one is enough.
+  document.body.classList.toggle("depleted", state.scan > 0 && alive < state.radars.length);
+  for (const [name, [key, format]] of Object.entries(FIGURES)) {
+    setText($(name), format(state.scan ? state[key] : null));
+    setText($(`living-${name}`), format(state.living[key]));
+  }
   setText($("alive"), `${alive} of ${state.radars.length}`);
   setTone($("alive"), alive < state.radars.length ? "down" : "");
   setText($("recording"), recording && !recording.error ? `${verb} ${recording.file}` : "");

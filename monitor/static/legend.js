@@ -1,6 +1,7 @@
 // The map's legend: a small picture of everything that the map may draw.
 
 import { $, element, setText } from "./dom.js";
+import { ground } from "./geography.js";
 import { isSearch, view } from "./store.js";
 import { Surface } from "./surface.js";
 import { STYLES, TURN, circle, stamp } from "./symbols.js";
@@ -35,6 +36,9 @@ function look(surface) {
   surface.shape((pen) => pen.rect(13, 3, 6, 10), STYLES.look());
 }
 
+const water = (surface) => surface.shape((pen) => pen.rect(1.5, 3.5, 17, 9), STYLES.water());
+const has = (kind) => () => ground.shapes.some((shape) => shape.kind === kind);
+
 // A picture, its words, and when it applies.
 const KEYS = {
   truth: [path, "true position"],
@@ -56,6 +60,10 @@ const KEYS = {
   late: [link("late"), "late"],
   lossy: [link("lossy"), "lossy"],
   down: [both(link("down"), symbol("severed", 0.8)), "down"],
+  airport: [symbol("airport"), "airport", has("airport")],
+  water: [water, "water", has("land")],
+  border: [line(STYLES.border), "border", has("border")],
+  own: [both(line(STYLES.own), symbol("own")), "your GeoJSON", () => ground.own.length],
 };
 
 const items = new Map();
@@ -73,7 +81,9 @@ export function showLegend(words) {
     if (item.hidden !== !applies()) item.hidden = !applies();
     setText(item.lastChild, words[name] ?? text);
   }
-  const look = [colours.panel, devicePixelRatio, ...[...items.values()].map((k) => k.surface.width)];
-  if (painted === (painted = look.join())) return;
+  const widths = [...items.values()].map(({ surface }) => surface.width);
+  const wanted = [colours.panel, devicePixelRatio, widths].join();
+  if (wanted === painted) return;
+  painted = wanted;
   for (const [name, { surface }] of items) if (surface.begin(colours.panel)) KEYS[name][0](surface);
 }

@@ -2,8 +2,9 @@
 
 import { attempt, change } from "./api.js";
 import { $, setText, toast } from "./dom.js";
-import { bytes, count, percent } from "./format.js";
-import { isReplay, onDraw, redraw, view } from "./store.js";
+import { byteRate, count, percent } from "./format.js";
+import { rateNow, sparkline, wantRates } from "./link_rates.js";
+import { isReplay, onDraw, pickLink, redraw, view } from "./store.js";
 import { Table } from "./table.js";
 
 const SEVERING = ["cut", "partition", "crash"];
@@ -85,16 +86,30 @@ function startSharing() {
 
 export function startLinks() {
   startSharing();
-  const counter = (title, key) => ({ title, kind: "number", text: (link) => count(link[key]) });
+  const overTime = (title, key, text, kind = "") => {
+    const hint = "Over the time that the charts show";
+    const spark = (link) => sparkline(link, key);
+    return { title, hint, kind: `number ${key} ${kind}`, text, spark };
+  };
+  const isPicked = ({ from, to }) => from === view.link?.from && to === view.link.to;
+  const chart = (link) => {
+    pickLink(isPicked(link) ? null : link);
+    $("charts-panel").scrollIntoView({ block: "nearest" });
+  };
   const verb = (link) => (cutsOn([link]).length ? "Restore" : "Cut");
   const columns = [
-    { title: "From", text: ({ from }) => from },
-    { title: "To", text: ({ to }) => to },
+    {
+      title: "Link",
+      kind: "name",
+      text: ({ from, to }) => `${from} → ${to}`,
+      label: ({ from, to }) => `Chart ${from} to ${to}`,
+      act: chart,
+    },
     { title: "Health", hint: "Over the last 12 scans", text: describeHealth, tone: health },
-    counter("Delivered", "delivered"),
-    counter("Lost", "dropped"),
-    counter("Late", "late"),
-    { title: "Bytes", kind: "number", text: (link) => bytes(link.bytes) },
+    { title: "Delivered", kind: "number minor", text: ({ delivered }) => count(delivered) },
+    overTime("Lost", "loss", ({ dropped }) => count(dropped)),
+    overTime("Late", "late", ({ late }) => count(late), "minor"),
+    overTime("Throughput", "throughput", (link) => byteRate(rateNow(link, "throughput")), "minor"),
     !isReplay() && {
       title: "Action",
       kind: "action",
@@ -103,13 +118,14 @@ export function startLinks() {
       act: (link) => toggleCut([link]),
     },
   ];
-  const table = new Table($("links"), columns, 12);
+  const table = new Table($("links"), columns, 10);
   $("troubled").onchange = redraw;
   onDraw(({ links }) => {
     const troubled = $("troubled").checked;
     const own = links.filter(({ from, to }) => [null, from, to].includes(view.radar));
     const shown = troubled ? own.filter((link) => health(link) !== "good") : own;
     setText($("links-of"), view.radar ? `of ${view.radar}` : "");
-    table.show(shown, troubled ? "No link is in trouble." : "No links.");
+    const page = table.show(shown, troubled ? "No link is in trouble." : "No links.", isPicked);
+    wantRates(view.link ? [...page, view.link] : page);
   });
 }

@@ -1,13 +1,15 @@
 // The map panel: where everything is on screen, and what the pointer does there.
 
 import { Camera } from "./camera.js";
-import { $, setOptions, tip } from "./dom.js";
-import { count, course, metres, number, percent, roundStep } from "./format.js";
+import { $, setOptions, setText, tip } from "./dom.js";
+import { count, course, latitude, longitude, metres, number, percent, roundStep } from "./format.js";
 import { showLegend } from "./legend.js";
 import { cutsOn, describeHealth, toggleCut } from "./links.js";
-import { paintGround, paintScale } from "./map_ground.js";
+import { airports } from "./map_earth.js";
+import { paintGround } from "./map_ground.js";
 import { paintBeams, paintDetections, paintLinks, paintRadars } from "./map_network.js";
 import { ellipseAxes, paintNames, paintPaths, paintTraffic } from "./map_traffic.js";
+import { unproject } from "./projection.js";
 import { isReplay, isSearch, onDraw, pick, toggle, view } from "./store.js";
 import { Surface } from "./surface.js";
 import { colours } from "./theme.js";
@@ -58,7 +60,8 @@ function placeArcs({ links }) {
 }
 
 const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
-const farOff = (ideal, now) => ideal > 0 && ideal < Infinity && (ideal > 1.8 * now || ideal < now / 3);
+const farOff = (ideal, now) =>
+  ideal > 0 && ideal < Infinity && (ideal > 1.8 * now || ideal < now / 3);
 
 /** Changed only when far off, so that ellipses that grow under a fault are seen to grow. */
 function chooseSizes({ targets }) {
@@ -74,9 +77,10 @@ function chooseSizes({ targets }) {
 
 function describeSizes() {
   const { magnification, leader_s } = sizes;
+  const size = magnification > 1 ? `magnified ${count(magnification)}×` : "true size";
   return {
     track: `${isSearch() ? "confirmed " : ""}track, ${leader_s} s ahead`,
-    ellipse: `95% ellipse, ${magnification > 1 ? `magnified ${count(magnification)}×` : "true size"}`,
+    ellipse: `95% ellipse, ${size}`,
   };
 }
 
@@ -84,6 +88,13 @@ function describeTrack({ radar, name, velocity, sigma, error, existence }) {
   const size = `σ ${metres(sigma)}${error === null ? "" : `, error ${metres(error)}`}`;
   const named = name && `track ${name}, ${percent(existence)} sure to be real`;
   return [`as ${radar} has it`, named, course(velocity), size].filter(Boolean).join("\n");
+}
+
+function describePlace(position) {
+  const { origin } = view.state;
+  if (!origin) return position.map((part) => `${(part / 1000).toFixed(2)} km`).join(", ");
+  const [lat, lon] = unproject(origin, position);
+  return `${latitude(lat, 4)} ${longitude(lon, 4)}`;
 }
 
 function distanceToLine([x, y], points) {
@@ -128,7 +139,10 @@ function thingAt({ offsetX, offsetY }) {
   if (stray) return { text: `${stray.confirmed ? "False" : "Tentative"}, ${describeTrack(stray)}` };
   const beside = ({ points }) => distanceToLine([offsetX, offsetY], points);
   const arc = nearest(arcs, beside, REACH_PX / 2);
-  if (!arc) return null;
+  if (!arc) {
+    const airport = nearest(airports(camera), ({ lines }) => away({ position: lines[0][0] }), 8);
+    return airport && { text: `${airport.code}: ${airport.name}` };
+  }
   const pair = [arc.forth, arc.back];
   const lines = pair.map((link) => `${link.from} → ${link.to}: ${describeHealth(link)}`);
   if (isReplay()) return { text: lines.join("\n") };
@@ -136,11 +150,14 @@ function thingAt({ offsetX, offsetY }) {
   return { text: lines.join("\n"), act: () => toggleCut(pair) };
 }
 
-/** With `sensing` that is all that the radars can see, so the map need never move. */
+/** With `sensing`, also some of what each radar searches, but no target that none could see. */
 function worthSeeing({ radars, targets }) {
-  if (!isSearch()) return [...radars, ...targets].map(({ position }) => position);
-  const corners = ({ position: [x, y], max_range: r }) => [[x - r, y - r], [x + r, y + r]];
-  return radars.flatMap(corners);
+  const about = ({ position: [x, y], max_range }) => {
+    const reach = isSearch() ? max_range / 2 : 0;
+    return [[x - reach, y - reach], [x + reach, y + reach]];
+  };
+  const inRange = targets.filter(({ in_range }) => in_range);
+  return [...radars.flatMap(about), ...inRange.map(({ position }) => position)];
 }
 
 function showChoices({ radars, targets }) {
@@ -158,15 +175,20 @@ export function startMap() {
   camera = new Camera(surface, (event) => {
     const thing = thingAt(event);
     tip(event, null);
-    if (thing) thing.act?.();
+    if (thing?.act) thing.act();
+    else if (thing) tip(event, thing.text); // a finger cannot hover
     else if (view.radar || view.target) pick({ radar: null, target: null });
   });
   canvas.addEventListener("pointermove", (event) => {
     const thing = event.buttons ? null : thingAt(event);
     canvas.style.cursor = thing?.act ? "pointer" : "";
     tip(event, thing?.text);
+    setText($("where"), describePlace(camera.toWorld([event.offsetX, event.offsetY])));
   });
-  canvas.addEventListener("pointerleave", (event) => tip(event, null));
+  canvas.addEventListener("pointerleave", (event) => {
+    tip(event, null);
+    setText($("where"), "");
+  });
   $("zoom-in").onclick = () => camera.zoom(1.6);
   $("zoom-out").onclick = () => camera.zoom(1 / 1.6);
   $("fit").onclick = () => camera.fit();
@@ -176,7 +198,7 @@ export function startMap() {
     showChoices(state);
     if (!surface.begin(colours.ground)) return;
     const bows = routes.map(({ points }) => points[points.length >> 1]);
-    camera.follow([...worthSeeing(state), ...bows], isSearch());
+    camera.follow([...worthSeeing(state), ...bows]);
     chooseSizes(state);
     showLegend(describeSizes());
     arcs = placeArcs(state);
@@ -184,6 +206,6 @@ export function startMap() {
     paintLinks(surface, arcs);
     paintDetections(surface, camera);
     paintTraffic(surface, camera, sizes);
-    for (const paint of [paintRadars, paintNames, paintScale]) paint(surface, camera);
+    for (const paint of [paintRadars, paintNames]) paint(surface, camera);
   });
 }

@@ -1,6 +1,8 @@
-// What lies under the traffic: coverage, range rings, the grid and the scale.
+// What lies under the traffic: the geography, coverage, range rings, the grid and the scale.
 
 import { count, multiples, roundStep } from "./format.js";
+import { ground } from "./geography.js";
+import { paintGraticule, paintLand, paintPlaces } from "./map_earth.js";
 import { isLarge, view } from "./store.js";
 import { STYLES, circle } from "./symbols.js";
 import { colours, radarColour } from "./theme.js";
@@ -10,10 +12,19 @@ const LARGEST_CIRCLE_PX = 2e4; // dashes on a huge one would stall the page
 const gridStep = (camera) => roundStep(70 / camera.scale);
 const length = (metres) => (metres >= 1000 ? `${count(metres / 1000)} km` : `${metres} m`);
 
+/** It changes only with the view, so it is painted once and then copied. */
 export function paintGround(surface, camera) {
-  const [columns, rows] = gridLines(surface, camera);
-  for (const [, x] of columns) surface.box(Math.round(x), 0, 1, surface.height, colours.line, 0.5);
-  for (const [, y] of rows) surface.box(0, Math.round(y), surface.width, 1, colours.line, 0.5);
+  const key = [camera.centre, camera.scale, colours.ground, view.radar, ground.revision];
+  surface.kept(JSON.stringify(key), () => {
+    paintLand(surface, camera);
+    if (!paintGraticule(surface, camera)) paintGrid(surface, camera);
+    paintPlaces(surface, camera);
+    paintCoverage(surface, camera);
+    paintScale(surface, camera);
+  });
+}
+
+function paintCoverage(surface, camera) {
   view.state.radars.forEach((radar, n) => {
     if (view.radar ? radar.id !== view.radar : isLarge()) return;
     const [at, radius] = [camera.toScreen(radar.position), radar.max_range * camera.scale];
@@ -51,12 +62,14 @@ function gridLines({ width, height }, camera) {
   ];
 }
 
-export function paintScale(surface, camera) {
-  const [{ width, height }, step] = [surface, gridStep(camera)];
-  const [unit, size] = step >= 100 ? ["km", 1000] : ["m", 1];
+function paintGrid(surface, camera) {
+  const { width, height } = surface;
+  const [unit, size] = gridStep(camera) >= 100 ? ["km", 1000] : ["m", 1];
   const label = (value) => `${+(value / size).toPrecision(9)}`.replace("-", "−");
   const halo = colours.ground;
   const [columns, rows] = gridLines(surface, camera);
+  for (const [, x] of columns) surface.box(Math.round(x), 0, 1, height, colours.line, 0.5);
+  for (const [, y] of rows) surface.box(0, Math.round(y), width, 1, colours.line, 0.5);
   for (const [value, x] of columns.filter(([, x]) => x > 30 && x < width - 85)) {
     surface.text(label(value), x, height - 10, { align: "center", halo });
   }
@@ -65,9 +78,12 @@ export function paintScale(surface, camera) {
   }
   surface.text(`north (${unit})`, 8, 12, { halo });
   surface.text(`east (${unit})`, width - 10, height - 10, { align: "right", halo });
-  const [right, y] = [width - 12, height - 28];
+}
+
+function paintScale(surface, camera) {
+  const [right, y, step] = [surface.width - 12, surface.height - 28, gridStep(camera)];
   const left = right - step * camera.scale;
   surface.line([[left, y - 4], [left, y], [right, y], [right, y - 4]], { stroke: colours.ink });
-  const style = { align: "center", colour: colours.ink, halo };
+  const style = { align: "center", colour: colours.ink };
   surface.text(length(step), (left + right) / 2, y - 9, style);
 }

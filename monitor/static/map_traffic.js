@@ -32,7 +32,8 @@ export function paintPaths(surface, camera) {
     return path.map((point) => camera.toScreen(point));
   };
   surface.lines(targets.map(pathOf), STYLES.path());
-  surface.lines(targets.filter(({ id }) => id === view.target).map(pathOf), { stroke: colours.ink });
+  const picked = targets.filter(({ id }) => id === view.target);
+  surface.lines(picked.map(pathOf), { stroke: colours.ink });
 }
 
 /** `magnification` is that of the ellipses, and a leader is as long as `leader_s` of flight. */
@@ -76,7 +77,8 @@ export function paintTraffic(surface, camera, { magnification, leader_s }) {
 /** In order of importance. */
 export function paintNames(surface, camera) {
   const { radars, targets } = view.state;
-  const write = (text, x, y, style) => surface.label(text, x, y, { halo: colours.ground, ...style });
+  const write = (text, x, y, style) =>
+    surface.label(text, x, y, { halo: colours.ground, ...style });
   const picked = targets.find(({ id }) => id === view.target);
   if (picked) {
     const [x, y] = camera.toScreen(picked.position);
@@ -96,9 +98,13 @@ export function paintNames(surface, camera) {
   }
   const shown = inView(camera, targets);
   if (shown.length > Math.min(MANY_TARGETS, (surface.width * surface.height) / 7000)) return;
+  surface.reserve([...radars, ...shown].map(({ position }) => camera.toScreen(position)));
   for (const { id, position, velocity } of shown.filter((target) => target !== picked)) {
     const [x, y] = camera.toScreen(position);
-    const clearOfLeader = velocity[0] > 0 && velocity[1] > 0 ? 11 : -11;
-    write(shorten(id, 14), x + 9, y + clearOfLeader, {});
+    // In the first free corner, but not that of its leader.
+    const [east, north] = velocity.map((part) => (part < 0 ? -1 : 1));
+    [[east, -north], [-east, north], [-east, -north]].some(([right, up]) =>
+      write(shorten(id, 14), x + 7 * right, y - 12 * up, { align: right > 0 ? "left" : "right" }),
+    );
   }
 }

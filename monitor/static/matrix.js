@@ -114,9 +114,9 @@ export function startMatrix() {
   onDraw((state) => {
     const looked = `${beamCounts(state.radars).size} of ${plural(state.targets.length, "target")}`;
     canvas.ariaLabel = `Beams by radar and target: ${looked} have one. See the table of targets.`;
-    if (!surface.begin(colours.panel)) return;
-    grid = state.targets.length ? layOut(surface, state) : null;
-    if (grid) for (const paint of [paintCells, paintLabels, paintPicks]) paint(surface, state);
-    else surface.text("No targets in the air.", surface.width / 2, 40, { align: "center" });
+    $("matrix-panel").hidden = !state.targets.length;
+    if (!state.targets.length || !surface.begin(colours.panel)) return;
+    grid = layOut(surface, state);
+    for (const paint of [paintCells, paintLabels, paintPicks]) paint(surface, state);
   });
 }

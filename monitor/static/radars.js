@@ -37,16 +37,17 @@ async function edit({ id, selector }) {
 
 export function startRadars() {
   const figure = (title, text, hint) => ({ title, kind: "number", text, hint });
+  const minor = (...given) => ({ ...figure(...given), kind: "number minor" });
   const paper = [
     figure("Cost", ({ cost }) => number(cost)),
     figure("RMSE", ({ position_rmse }) => metres(position_rmse)),
-    figure("NEES", ({ nees }) => number(nees)),
+    minor("NEES", ({ nees }) => number(nees)),
   ];
   const search = [
     figure("GOSPA", ({ gospa }) => metres(gospa)),
     figure("Held", ({ held }) => percent(held), "Of the targets in range"),
-    figure("False", ({ false_tracks }) => brief(false_tracks), "Confirmed tracks with no target"),
-    figure("To track", (r) => seconds(r.time_to_track), "Mean time from coming into range"),
+    minor("False", ({ false_tracks }) => brief(false_tracks), "Confirmed tracks with no target"),
+    minor("To track", (r) => seconds(r.time_to_track), "Mean time from coming into range"),
   ];
   const columns = [
     {
@@ -57,10 +58,10 @@ export function startRadars() {
       act: ({ id }) => toggle("radar", id),
     },
     { title: "State", text: ({ status }) => status, tone: ({ alive }) => (alive ? "ok" : "down") },
-    { title: "Selector", text: ({ selector }) => selector },
+    { title: "Selector", kind: "minor", text: ({ selector }) => selector },
     ...(isSearch() ? search : paper),
-    figure("Per scan", (r) => (r.busy_s ? `${number(r.busy_s * 1e3)} ms` : "–"), "Processor time"),
-    figure("Overruns", ({ overruns }) => count(overruns), "Scans not finished in time"),
+    minor("Per scan", (r) => (r.busy_s ? `${number(r.busy_s * 1e3)} ms` : "–"), "Processor time"),
+    minor("Overruns", ({ overruns }) => count(overruns), "Scans not finished in time"),
     !isReplay() && {
       title: "Action",
       kind: "action",
@@ -69,6 +70,6 @@ export function startRadars() {
       act: (radar) => attempt(edit(radar)),
     },
   ];
-  const table = new Table($("radars"), columns, 12);
+  const table = new Table($("radars"), columns, 10);
   onDraw(({ radars }) => table.show(radars, "", ({ id }) => id === view.radar));
 }

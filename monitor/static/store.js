@@ -3,7 +3,7 @@
 import { get } from "./api.js";
 
 // As the monitor keeps them.
-const MAX_POINTS = 1200;
+export const MAX_POINTS = 1200;
 const PATH_POINTS = 60;
 export const PATH_STEP = 4;
 
@@ -17,6 +17,10 @@ export const view = {
   echoes: [], // the last scans' detections, newest first, each by radar
   radar: null, // the ids that the user has picked
   target: null,
+  link: null, // its `from` and `to`
+  events: [], // in order of scan
+  hovered: null, // the scan that the pointer is at, on the charts or in the log
+  pointedAt: [], // and its events
   connected: true,
   problem: null, // why a scan of a replay could not be read
 };
@@ -48,6 +52,16 @@ export function pick(choice) {
 }
 
 export const toggle = (kind, id) => pick({ [kind]: view[kind] === id ? null : id });
+
+export function pickLink(link) {
+  view.link = link && { from: link.from, to: link.to };
+  redraw();
+}
+
+export function hover(scan, events = []) {
+  Object.assign(view, { hovered: scan, pointedAt: events });
+  redraw();
+}
 
 export function setState(state) {
   const before = view.state?.scan ?? -Infinity;

@@ -3,14 +3,18 @@
 
 import { element, setText, setTone } from "./dom.js";
 import { count } from "./format.js";
+import { SPARK } from "./link_rates.js";
 import { redraw } from "./store.js";
+
+const SVG = "http://www.w3.org/2000/svg"; // a name, which is never fetched
 
 export class Table {
   #page = 0;
   #items = [];
 
   /** A column has a `title` and `text(item)`. It may have a `kind` (its class), a `hint`,
-   *  `tone(item)`, `dot(item)` for a colour, and `act(item)` with `label(item)` for a button. */
+   *  `tone(item)`, `dot(item)` for a colour, `spark(item)` for a sparkline's path, and `act(item)`
+   *  with `label(item)` for a button. A phone leaves out those of the kind `minor`. */
   constructor(holder, columns, pageSize) {
     this.columns = columns.filter(Boolean);
     this.pageSize = pageSize;
@@ -33,6 +37,7 @@ export class Table {
     holder.append(element("div", { className: "scroll" }, this.table), this.empty, this.pager);
   }
 
+  /** Returns the items of the page on show. */
   show(items, ifEmpty, isPicked = () => false) {
     const { body, pageSize } = this;
     const pages = Math.ceil(items.length / pageSize);
@@ -52,20 +57,33 @@ export class Table {
     this.turns[1].disabled = this.#page >= pages - 1;
     setText(this.empty, ifEmpty);
     setText(this.range, `${first + 1}–${first + this.#items.length} of ${count(items.length)}`);
+    return this.#items;
   }
 
   #addRow(n) {
     const row = this.body.insertRow();
-    for (const { kind = "", act, dot } of this.columns) {
+    for (const { kind = "", act, dot, spark } of this.columns) {
       const cell = Object.assign(row.insertCell(), { className: `${kind}${dot ? " dotted" : ""}` });
       if (act) cell.append(element("button", { onclick: () => act(this.#items[n]) }));
+      if (spark) cell.append(element("span"), sparkBox());
     }
     return row;
   }
 }
 
-function fill(cell, { text, tone, dot, act, label }, item) {
-  const node = act ? cell.firstChild : cell;
+function sparkBox() {
+  const [box, path] = ["svg", "path"].map((tag) => document.createElementNS(SVG, tag));
+  box.setAttribute("viewBox", `0 0 ${SPARK.join(" ")}`);
+  box.append(path);
+  return box;
+}
+
+function fill(cell, { text, tone, dot, spark, act, label }, item) {
+  const node = act || spark ? cell.firstChild : cell;
+  if (spark) {
+    const [path, outline] = [cell.lastChild.firstChild, spark(item)];
+    if (path.getAttribute("d") !== outline) path.setAttribute("d", outline);
+  }
   setText(node, text(item));
   if (tone) setTone(cell, tone(item));
   if (dot) cell.style.setProperty("--dot", dot(item));

@@ -1,13 +1,18 @@
 // The table of targets or, for the picked one, who looks at it and how well each radar knows it.
 
 import { $, setText } from "./dom.js";
-import { metres, shorten } from "./format.js";
+import { course, metres, shorten } from "./format.js";
 import { beamCounts } from "./matrix.js";
 import { isSearch, onDraw, pick, toggle, view } from "./store.js";
 import { Table } from "./table.js";
 import { colourOf } from "./theme.js";
 
-const PAGE = 6;
+const PAGE = 12;
+const COURSE = {
+  title: "Speed, heading",
+  kind: "number minor",
+  text: ({ track }) => (track ? course(track.velocity) : "–"),
+};
 const SIGMA = {
   title: "σ",
   kind: "number",
@@ -49,7 +54,8 @@ export function startTargets() {
     [
       { ...name, act: ({ id }) => pick({ target: id }) },
       isSearch() && { title: "Held by", text: (t) => holders(t)[0], tone: (t) => holders(t)[1] },
-      { title: "Beams from", text: lookers },
+      { title: "Beams from", kind: isSearch() ? "minor" : "", text: lookers },
+      COURSE,
       SIGMA,
       ERROR,
     ],
@@ -66,12 +72,13 @@ export function startTargets() {
         act: ({ id }) => toggle("radar", id),
       },
       { title: "Beams", kind: "number", text: ({ beams }) => `${beams ?? "–"}` },
-      isSearch() && { title: "Track", text: ({ track }) => track?.name ?? "none" },
+      isSearch() && { title: "Track", kind: "wrap", text: ({ track }) => track?.name ?? "none" },
       !isSearch() && {
         title: "Interest",
         kind: "number",
         text: ({ track }) => (track ? `${+track.interest.toPrecision(3)}` : "–"),
       },
+      COURSE,
       SIGMA,
       ERROR,
     ],
@@ -80,11 +87,12 @@ export function startTargets() {
   $("all-targets").onclick = () => pick({ target: null });
   onDraw((state) => {
     const { radar, target } = view;
+    $("targets-panel").hidden = !target && !state.targets.length;
     $("targets").hidden = Boolean(target);
     $("looks").hidden = $("all-targets").hidden = !target;
     const whose = radar ? `as ${radar} has them` : "surest tracks";
     setText($("targets-of"), target ? `${target}, as each radar has it` : whose);
-    if (!target) return all.show(state.targets, "No targets in the air.");
+    if (!target) return all.show(state.targets, "");
     const inAir = state.targets.some(({ id }) => id === target);
     one.show(inAir ? looks(state) : [], "It is not in the air.", ({ id }) => id === radar);
   });

@@ -4,6 +4,7 @@ import { $ } from "./dom.js";
 import { redraw, view } from "./store.js";
 
 const NAMES = ["panel", "ground", "raised", "line", "grid", "ink", "muted", "accent", "ok"];
+const MAP = ["track", "water", "coast", "place", "own"];
 const LINK_STATES = ["good", "late", "lossy", "down"];
 const RADAR_COLOURS = 7;
 
@@ -22,7 +23,7 @@ function apply(dark) {
   document.documentElement.dataset.theme = dark ? "dark" : "light";
   const style = getComputedStyle(document.documentElement);
   const radars = Array.from({ length: RADAR_COLOURS }, (_, n) => `radar-${n}`);
-  for (const name of [...NAMES, ...LINK_STATES, "yardstick", "track", ...radars]) {
+  for (const name of [...NAMES, ...LINK_STATES, ...MAP, "yardstick", ...radars]) {
     colours[name] = style.getPropertyValue(`--${name}`).trim();
   }
   colours.font = getComputedStyle(document.body).fontFamily;

@@ -1,12 +1,17 @@
+import json
+import re
 import signal
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from playwright.sync_api import expect, sync_playwright
 from support import COMMAND, Monitor, live, skip_outside_ci, wait_for
+
+from radarnet.common.geo import project
 
 CHROMIUM = "/usr/bin/chromium"
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -78,6 +83,12 @@ def replaying(path):
     assert replay.returncode == 0
 
 
+@pytest.fixture(scope="module")
+def search_link(searched):
+    with replaying(searched[0]) as link:
+        yield link
+
+
 @pytest.fixture
 def page(browser, network):
     with visit(browser, network.link) as page:
@@ -100,17 +111,18 @@ def test_the_page_fills_with_live_data_and_ids_stay_text(page):
     expect(cells(page, "targets").first).to_have_text("=1+1")
     expect(page.locator("#links tbody tr")).to_have_count(6)
     expect(page.locator("#scan")).not_to_have_text(page.inner_text("#scan"))
-    for name in ("map", "matrix", "cost-chart", "rmse-chart", "nees-chart"):
+    for name in ("map", "cost-chart", "rmse-chart", "nees-chart", "matrix"):
         canvas = page.locator(f"#{name}")
+        canvas.scroll_into_view_if_needed()
         before = canvas.evaluate(PICTURE)
         wait_for(lambda c=canvas, b=before: c.evaluate(PICTURE) != b, f"{name} to move")
-    expect(page.locator("#yardstick-key")).to_be_visible()
+    expect(page.locator("#cost-key")).to_be_visible()
     assert page.locator("main img").count() == 0
     assert "token" not in page.url
 
 
 def test_cutting_a_link_on_the_map_shows_in_the_counters_and_the_chart(page):
-    chart, lost = page.locator("#rmse-chart"), cells(page, "links").nth(4)
+    chart, lost = page.locator("#rmse-chart"), cells(page, "links").nth(3)
     shaded, lost_before = chart.evaluate(REDDISH), lost.inner_text()
     box = page.locator("#map").bounding_box()
     for y in range(int(box["y"] + box["height"]), int(box["y"]), -6):  # up to the lowest link
@@ -119,11 +131,11 @@ def test_cutting_a_link_on_the_map_shows_in_the_counters_and_the_chart(page):
             break
     page.mouse.click(box["x"] + box["width"] / 2, y)
     expect(cells(page, "faults").nth(1)).to_have_text("r1 ↔ r2")
-    expect(cells(page, "links").nth(2)).to_have_text("down")
+    expect(cells(page, "links").nth(1)).to_have_text("down")
     expect(lost).not_to_have_text(lost_before)
     wait_for(lambda: chart.evaluate(REDDISH) > shaded + 500, "the chart's shade")
     button(page, "Restore r1 to r2").press("Enter")
-    expect(page.locator("#faults .empty")).to_be_visible()
+    expect(page.locator("#faults-panel")).to_be_hidden()
 
 
 def test_a_refused_fault_keeps_its_form_open_with_the_cause(browser, network):
@@ -153,12 +165,12 @@ def test_every_kind_of_fault_can_be_added_and_saved(page):
     button(page, "Remove crash-1").click()
     expect(page.locator("#faults .pager")).to_contain_text("of 8")
     button(page, "Clear all").click()
-    expect(page.locator("#faults .empty")).to_be_visible()
+    expect(page.locator("#faults-panel")).to_be_hidden()
 
 
 def test_a_radar_and_a_target_can_be_picked(page):
     page.select_option("#pick-radar", MARKUP)
-    expect(page.locator("#charts-of")).to_have_text(MARKUP)
+    expect(page.locator("#chart-set")).to_contain_text(MARKUP)
     expect(page.locator("#links tbody tr")).to_have_count(4)
     button(page, "=1+1").press("Enter")
     expect(page.locator("#looks tbody tr")).to_have_count(3)
@@ -209,7 +221,7 @@ def test_a_phone_without_the_token_is_asked_for_it(browser, network):
         page.fill("#token", network.link)
         page.keyboard.press("Enter")
         button(page, "Restore r2 to r1").click()
-        expect(page.locator("#faults .empty")).to_be_visible()
+        expect(page.locator("#faults-panel")).to_be_hidden()
 
 
 def test_the_api_docs_work_offline(browser, network):
@@ -231,6 +243,19 @@ def test_the_page_says_who_is_silent_and_comes_back(browser, network):
             expect(page.locator("#scan")).not_to_have_text(page.inner_text("#scan"))
 
 
+def test_a_killed_radar_is_logged_and_marked(page, network):
+    network.process("--id=r2").kill()
+    for text in ("r2 is silent", "r2 is back"):
+        expect(page.locator("#events li").filter(has_text=text).first).to_be_visible()
+    assert "r2 is silent" in page.get_attribute("#marks", "aria-label")
+    note = {"text": MARKUP, "kind": "error", "detail": f"Traceback\n{MARKUP}"}
+    network.request("POST", "/api/v1/events", json=note)
+    page.get_by_text("Details").click()
+    expect(page.locator("#events pre")).to_have_text(note["detail"])
+    page.get_by_label("Time shown").select_option("whole")
+    expect(page.locator("#cost-value")).not_to_have_text(page.inner_text("#cost-value"))
+
+
 def test_a_replay_scrubs_and_plays(browser, recorded):
     path, result = recorded
     with replaying(path) as link, visit(browser, link) as page:
@@ -245,9 +270,11 @@ def test_a_replay_scrubs_and_plays(browser, recorded):
         expect(page.locator("#scan")).to_have_text("60")
 
 
-def test_with_sensing_the_page_leads_with_gospa_and_the_map_rings_missed_targets(browser, searched):
-    path, result = searched
-    with replaying(path) as link, visit(browser, link) as page:
+def test_with_sensing_the_page_leads_with_gospa_and_rings_missed_targets(
+    browser, searched, search_link
+):
+    result = searched[1]
+    with visit(browser, search_link) as page:
         for words in ("search look", "track look", "detection", "tentative", "false", "missed"):
             expect(page.locator("#legend").get_by_text(words)).to_be_visible()
         expect(page.locator("#cost")).to_be_hidden()
@@ -259,3 +286,75 @@ def test_with_sensing_the_page_leads_with_gospa_and_the_map_rings_missed_targets
             rings[scan] = page.locator("#map").evaluate(PIXELS_OF, "down")
         assert rings[1] > 2 * rings[35]  # at first every target is missed
         assert page.locator("#map").evaluate(PIXELS_OF, "track") > 20
+
+
+def test_the_log_is_tied_to_the_charts_and_the_header_to_the_living(browser, search_link):
+    with visit(browser, search_link) as page:
+        expect(page.locator("#events li")).to_have_count(7)
+        expect(page.locator("#living-held")).to_be_hidden()
+        page.get_by_role("button", name="east is down").click()
+        expect(page.locator("#scan")).to_have_text("70")
+        expect(page.locator("#charts-at")).to_have_text("00:35, scan 70")
+        living, whole = (float(page.inner_text(f"#{k}")[:-1]) for k in ("living-held", "held"))
+        assert whole == pytest.approx(living * 3 / 4, abs=0.1)
+        box = page.locator("#marks").bounding_box()
+        page.mouse.move(box["x"] + 58 + (box["width"] - 72) * 39 / 129, box["y"] + 5)  # scan 40
+        expect(page.locator("#events li.picked b")).to_have_text("partition-1 begins")
+        for panel in ("radars", "links"):
+            expect(page.locator(f"#{panel}-panel")).to_be_in_viewport(ratio=0.98)
+
+
+def test_a_link_has_charts_of_its_own(browser, search_link):
+    with visit(browser, search_link) as page:
+        button(page, "Chart west to north").click()
+        for scan, lost in ((60, "100%"), (125, "0%")):
+            page.fill("#slider", str(scan))
+            expect(page.locator("#loss-value")).to_have_text(lost)
+            assert (page.inner_text("#throughput-value") == "0 B/s") == (lost == "100%")
+        heights = page.locator("#links td.loss path").evaluate_all(
+            "paths => paths.map(path => path.getBBox().height)"
+        )
+        assert (heights[0], heights[3]) == (14, 14) and 0 in heights
+
+
+def test_nothing_is_clipped_on_a_phone(browser, search_link):
+    with visit(browser, search_link, width=390) as page:
+        page.get_by_role("button", name="east is down").click()
+        expect(page.locator("#living-held")).to_be_visible()
+        clipped = """all => all.filter(e => e.clientWidth && e.scrollWidth > e.clientWidth + 1)"""
+        assert page.locator("html, body *").evaluate_all(f"{clipped}.map(e => e.outerHTML)") == []
+
+
+def test_the_map_has_its_geography_and_takes_a_users_geojson(browser, search_link, tmp_path):
+    with visit(browser, search_link) as page:
+        expect(page.locator("#legend").get_by_text("airport")).to_be_visible()
+        canvas = page.locator("#map")
+        assert canvas.evaluate(PIXELS_OF, "water") > 10_000  # the Thames estuary
+        canvas.hover()
+        expect(page.locator("#where")).to_have_text(re.compile(r"51\.[45]\d+°N 0\.[45]\d+°E"))
+        file = tmp_path / "zone.geojson"
+        file.write_text('{"type": "Point", "coordinates": [530000, 180000]}')
+        page.set_input_files("#geojson", file)
+        expect(page.locator("#toast")).to_contain_text("not a longitude and a latitude")
+        corners = [[0.2, 51.4], [0.8, 51.4], [0.5, 51.7], [0.2, 51.4]]
+        zone = {"type": "Polygon", "coordinates": [corners]}
+        file.write_text(json.dumps({"type": "Feature", "geometry": zone, "properties": None}))
+        page.set_input_files("#geojson", file)
+        expect(button(page, "Remove GeoJSON")).to_be_visible()
+        page.reload()
+        expect(page.locator("#legend").get_by_text("your GeoJSON")).to_be_visible()
+        assert canvas.evaluate(PIXELS_OF, "own") > 100
+
+
+def test_the_page_projects_as_the_product_does(browser, search_link):
+    there_and_back = """async ([origin, places]) => {
+        const { project, unproject } = await import("./static/projection.js");
+        const flat = places.map((place) => project(origin, place));
+        return [flat, flat.map((position) => unproject(origin, position))];
+    }"""
+    with visit(browser, search_link) as page:
+        for origin in ((51.5, -0.5), (0, 0), (-70, 179)):
+            places = origin + np.array([(0, 0), (0, 3), (0.1, -0.2), (-9, 25), (15, 0)])
+            flat, back = page.evaluate(there_and_back, [origin, places.tolist()])
+            assert np.allclose(flat, project(origin, *places.T), rtol=0, atol=0.05)
+            assert np.allclose(back, places, rtol=0, atol=1e-6)
