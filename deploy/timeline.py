@@ -26,7 +26,8 @@ class Timeline:
 
     def mark(self, text: str, radar: str) -> None:
         try:
-            self._client().text("POST", "events", {"text": text, "radar": radar})
+            event = {"text": text, "radar": radar, "kind": "container"}
+            self._client().text("POST", "events", event)
         except RadarnetError as error:
             if str(error) != self._complaint:
                 self._complaint = str(error)
