@@ -37,6 +37,7 @@ function look(surface) {
 }
 
 const water = (surface) => surface.shape((pen) => pen.rect(1.5, 3.5, 17, 9), STYLES.water());
+const hasCoverage = () => view.state.radars.some(({ max_range }) => max_range);
 const has = (kind) => () => ground.shapes.some((shape) => shape.kind === kind);
 
 // A picture, its words, and when it applies.
@@ -54,7 +55,7 @@ const KEYS = {
   beam: [wedge(STYLES.beam), "beam", () => !isSearch()],
   radar: [symbol("radar", 0.75), "radar"],
   dead: [symbol("dead", 0.7), "radar down"],
-  coverage: [ring(STYLES.coverage), "coverage"],
+  coverage: [ring(STYLES.coverage), "coverage", hasCoverage],
   ring: [ring(STYLES.ring), "range ring", () => view.radar],
   good: [link("good"), "link"],
   late: [link("late"), "late"],

@@ -36,6 +36,7 @@ export async function wantRates(links) {
     timer = setTimeout(() => wantRates(links), wait);
     return;
   }
+  const isNew = which !== asked.links;
   asked = { links: which, scan: view.state.scan, at: performance.now() };
   const ends = links.flatMap(({ from, to }) => [["from", from], ["to", to]]);
   fetching = true;
@@ -43,7 +44,9 @@ export async function wantRates(links) {
   fetching = false;
   if (!answer) return; // its source reports the failure
   held = new Map(answer.links.map((link) => [keyOf(link), { ...link, scan: answer.scan }]));
-  redraw();
+  // While scans come, the next one draws it, which saves a whole redraw.
+  const { clock } = view.state;
+  if (isNew || !clock || clock.paused || clock.finished) redraw();
 }
 
 /** A path over the charts' span, as an area from zero. Shares are all on one scale. */

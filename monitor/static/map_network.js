@@ -27,11 +27,16 @@ export function paintBeams(surface, camera) {
       surface.shape((pen) => traceLook(pen, at, look, camera.scale), faded(style, picked));
     }
     for (const target of isSearch() ? [] : radar.beams.filter((id) => places.has(id))) {
-      const [dx, dy] = camera.toScreen(places.get(target)).map((end, axis) => end - at[axis]);
+      const [end, picked] = [camera.toScreen(places.get(target)), own || target === view.target];
+      if (isLarge() && !picked) {
+        const { fillAlpha } = faded(STYLES.beam(), false);
+        surface.line([at, end], { stroke: colour, alpha: 1.5 * fillAlpha }); // wedges would blot it
+        continue;
+      }
+      const [dx, dy] = [end[0] - at[0], end[1] - at[1]];
       const half = 4 / (Math.hypot(dx, dy) || 1);
       const wedge = [[0, 0], [dx - dy * half, dy + dx * half], [dx + dy * half, dy - dx * half]];
-      const style = faded(STYLES.beam(colour), own || target === view.target);
-      surface.shape((pen) => polygon(pen, at, wedge), style);
+      surface.shape((pen) => polygon(pen, at, wedge), faded(STYLES.beam(colour), picked));
     }
   });
 }

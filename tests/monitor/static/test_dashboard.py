@@ -188,12 +188,12 @@ def test_a_radars_selector_and_interests_can_be_changed(page):
 
 
 def test_the_sharing_can_be_changed_and_follows_a_change_from_elsewhere(page, network):
-    page.get_by_label("Sharing").select_option("relay")
+    page.locator("#sharing").select_option("relay")
     wait_for(lambda: network.state()["sharing"] == "relay", "the change")
     expect(page.locator("#scan")).not_to_have_text(page.inner_text("#scan"))
     network.wait_scans(2)
     network.request("POST", "/api/v1/changes", json={"sharing": "direct"})
-    expect(page.get_by_label("Sharing")).to_have_value("direct")
+    expect(page.locator("#sharing")).to_have_value("direct")
 
 
 def test_the_clock_and_the_map_answer_to_the_keyboard(page, network):

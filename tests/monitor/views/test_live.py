@@ -12,7 +12,8 @@ from radarnet.monitor.recording.recorder import Recorder
 from radarnet.monitor.recording.thread import MAX_WAITING, RecordingThread
 from radarnet.monitor.scoring.snapshot import Snapshots
 from radarnet.monitor.scoring.sums import added
-from radarnet.monitor.views.history import MAX_POINTS, nees_band
+from radarnet.monitor.views import history, link_history
+from radarnet.monitor.views.history import nees_band
 from radarnet.monitor.views.live import Live
 from radarnet.runs import prepare
 from radarnet.simulator import Simulator
@@ -29,19 +30,19 @@ def at(score, scan, **changes):
     return dataclasses.replace(score, truth=truth, **changes)
 
 
-def test_memory_is_flat_once_the_history_is_full(first):
+def test_memory_is_flat_once_the_history_is_full(first, monkeypatch):
+    monkeypatch.setattr(history, "MAX_POINTS", 64)
+    monkeypatch.setattr(link_history, "MAX_SAMPLES", 16)
     scenario, score = first
     live, blocks = Live(scenario, lockstep=False), []
-    for scan in range(1, 4 * MAX_POINTS + 1):
+    for scan in range(1, 4097):
         live.add(at(score, scan))
-        if scan % (2 * MAX_POINTS) == 0:
+        if scan % 2048 == 0:
             gc.collect()
             blocks.append(sys.getallocatedblocks())
-    assert blocks[1] - blocks[0] < MAX_POINTS / 4
-    assert len(live.series(None).scan) == MAX_POINTS
-    whole = live.whole_series(None).scan
-    assert (whole[0], whole[-1]) == (1, 4 * MAX_POINTS)
-    assert MAX_POINTS / 2 <= len(whole) <= MAX_POINTS and len(set(np.diff(whole[:-1]))) == 1
+    assert blocks[1] - blocks[0] < 200
+    assert live.series(None).scan == list(range(4033, 4097))
+    assert live.whole_series(None).scan == [*range(1, 4096, 128), 4096]
 
 
 def test_the_living_figures_leave_out_the_radars_that_are_not_alive(first):
