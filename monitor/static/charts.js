@@ -78,7 +78,9 @@ function draw(charts, strip) {
     figure.hidden = set !== (view.link ? "link" : figures);
     if (figure.hidden) continue;
     const { title, key, beside, format = number } = chart.options;
-    const other = values[beside] == null ? "" : ` against ${format(values[beside])}`;
+    // The newest scans lack it, so away from the pointer it would flicker.
+    const lacks = values[beside] == null || cursor === null;
+    const other = lacks ? "" : ` against ${format(values[beside])}`;
     chart.draw(history, span, style);
     if (beside) legend.hidden = history[beside].every((value) => value === null);
     setText(output, format(values[key]) + other);

@@ -14,7 +14,7 @@ import { isReplay, isSearch, onDraw, pick, toggle, view } from "./store.js";
 import { Surface } from "./surface.js";
 import { colours } from "./theme.js";
 
-const ELLIPSE_PX = 13; // the typical half-length that magnification aims at
+const ELLIPSE_PX = 16; // the typical half-length that magnification aims at
 const LEADER_PX = 18; // likewise
 const ARC_STEPS = 24;
 const REACH_PX = 12;
