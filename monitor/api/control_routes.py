@@ -115,7 +115,10 @@ def control_routes(live: Live, feed: Feed) -> APIRouter:
     @reads.get("/selectors")
     async def list_selectors() -> dict[str, list[str]]:
         """The selectors that a running radar can switch to."""
-        return {"selectors": [name for name, kind in BUILT_IN.items() if not kind.needs_centre]}
+        scenario = live.scenario_so_far()
+        at_start = (*map(scenario.selector_of, scenario.radars), scenario.selector)
+        names = [name for name, kind in BUILT_IN.items() if not kind.needs_centre]
+        return {"selectors": names + sorted({spec.label for spec in at_start if spec.custom})}
 
     @changes.post("/changes", status_code=204)
     async def add_change(

@@ -59,7 +59,11 @@ class Chronicle:
             if before is None and report is None and self._scans <= _SCANS_TO_JOIN:
                 continue
             self._status[radar] = status
-            if status != "up" and status != before:
+            if status != before and report and report.error:
+                yield Entry(
+                    snapshot.scan, f"{radar}'s selector fails", radar, "error", report.error
+                )
+            elif status != "up" and status != before:
                 text, detail = _ABSENCES[status]
                 yield Entry(snapshot.scan, f"{radar} {text}", radar, "silent", detail)
             elif status == "up" and before not in (None, "up"):

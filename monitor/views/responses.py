@@ -64,7 +64,7 @@ class RadarState(Merit):
     id: str
     alive: bool
     status: Status
-    """`crashed` is under a crash fault; `silent` has stopped reporting."""
+    """`crashed`: by a fault, or by its selector's error. `silent`: it has stopped reporting."""
     selector: str
     position: Pair
     """Metres east and north."""

@@ -39,6 +39,9 @@ def test_it_takes_down_its_own_radar_alone_which_comes_back_and_can_be_switched(
     with live("three-radars", f"--set=radars.r2.selector={tmp_path}/mine.py:Fragile") as network:
         (tmp_path / "broken").touch()
         wait_for(lambda: network.alive() == {"r1": True, "r2": False, "r3": True}, "r2 to go down")
+        events = network.request("GET", "/api/v1/events").json()["events"]
+        assert "out of order" in next(e["detail"] for e in events if e["kind"] == "error")
+        assert "mine.py:Fragile" in network.request("GET", "/api/v1/selectors").json()["selectors"]
         switch(network, "team")
         wait_for(lambda: all(network.alive().values()), "r2 to run team")
         switch(network, "mine.py:Fragile")
