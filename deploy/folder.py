@@ -27,9 +27,19 @@ log = logging.getLogger(__name__)
 
 
 def write_folder(
-    scenario: Scenario, out: Path, *, stack: bool, secure: bool, lockstep: bool, overwrite: bool
+    scenario: Scenario,
+    out: Path,
+    *,
+    stack: bool,
+    secure: bool,
+    lockstep: bool,
+    overwrite: bool,
+    extra: str | None = None,
 ) -> Path:
-    """Gives the Compose or stack file, beside which are `image/` and, with CURVE, `keys/`."""
+    """Gives the Compose or stack file, beside which are `image/` and, with CURVE, `keys/`.
+
+    `extra` is that of radarnet which it takes to read the trajectory file.
+    """
     file, other = out / COMPOSE_FILE, out / STACK_FILE
     if stack:
         file, other = other, file
@@ -48,7 +58,7 @@ def write_folder(
         out.mkdir(parents=True, exist_ok=True)
         # Made aside first, as the scenario's own files may be in the context that it replaces.
         with tempfile.TemporaryDirectory(dir=out, prefix=".") as aside:
-            images = write_context(scenario, Path(aside, CONTEXT))
+            images = write_context(scenario, Path(aside, CONTEXT), extra)
             if context.exists():
                 shutil.rmtree(context)
             Path(aside, CONTEXT).rename(context)

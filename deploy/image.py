@@ -54,11 +54,13 @@ include = ["radarnet*"]
 log = logging.getLogger(__name__)
 
 
-def write_context(scenario: Scenario, folder: Path) -> tuple[Image, Image | None]:
+def write_context(
+    scenario: Scenario, folder: Path, extra: str | None
+) -> tuple[Image, Image | None]:
     """Fill an empty folder. Gives the plain image and, with a trajectory file, one that has it."""
     for file, name in _package_files():
         _copy(file, folder / "package/radarnet" / name)
-    dependencies = _dependencies(_home("radarnet"))
+    dependencies = _dependencies(_home("radarnet"), extra)
     project = _PROJECT.format(
         version=metadata.version("radarnet"), dependencies=json.dumps(dependencies, indent=4)
     )
@@ -99,13 +101,16 @@ def _package_files() -> Iterator[tuple[Path, Path]]:
             yield file, part / file.relative_to(home)
 
 
-def _dependencies(package: Path) -> list[str]:
+def _dependencies(package: Path, extra: str | None) -> list[str]:
     """A checkout's own list comes first: an editable install's metadata may be older."""
     if (file := package.with_name("pyproject.toml")).is_file():
         project = tomllib.loads(file.read_text(encoding="utf-8")).get("project", {})
         if project.get("name") == "radarnet":
-            return list(project["dependencies"])
-    return [line for line in metadata.requires("radarnet") or () if "extra ==" not in line]
+            return [*project["dependencies"], *project["optional-dependencies"].get(extra, ())]
+    lines = (
+        line.removesuffix(f'; extra == "{extra}"') for line in metadata.requires("radarnet") or ()
+    )
+    return [line for line in lines if "extra ==" not in line]
 
 
 def _copy_selectors(scenario: Scenario, folder: Path, dependencies: list[str]) -> dict[str, str]:

@@ -76,7 +76,13 @@ def compose(
         file = write_for_checkout(scenario, chosen, out, lockstep=lockstep, overwrite=overwrite)
     else:
         file = write_folder(
-            chosen, out, stack=False, secure=secure, lockstep=lockstep, overwrite=overwrite
+            chosen,
+            out,
+            stack=False,
+            secure=secure,
+            lockstep=lockstep,
+            overwrite=overwrite,
+            extra=_extra(chosen),
         )
     print(f"Wrote {file}. To start it:\n  cd {shlex.quote(str(out))} && docker compose up")
 
@@ -97,7 +103,13 @@ def stack(
 
     chosen = _runnable(scenario, selector, seed, scans, values, lockstep)
     file = write_folder(
-        chosen, out, stack=True, secure=True, lockstep=lockstep, overwrite=overwrite
+        chosen,
+        out,
+        stack=True,
+        secure=True,
+        lockstep=lockstep,
+        overwrite=overwrite,
+        extra=_extra(chosen),
     )
     print(f"Wrote {file}; the commands to deploy it are at its top.")
     print("Swarm publishes the dashboard on 0.0.0.0, and reading it needs no token.")
@@ -215,3 +227,9 @@ def _play(outages: list["Outage"], project: str | None, url: str | None) -> None
         if number := Chaos(found, Timeline(found.monitor, url), tell).play(outages):
             print("Interrupted; every fault is undone.", file=sys.stderr)
             raise typer.Exit(128 + number)
+
+
+def _extra(scenario: "Scenario") -> str | None:
+    from radarnet.truth_server.trajectories.formats import extra_needed
+
+    return extra_needed(Path(scenario.recorded.file)) if scenario.recorded else None

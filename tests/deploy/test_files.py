@@ -206,3 +206,16 @@ def test_a_bad_schedule_names_the_place_and_the_cause(tmp_path, text, cause):
     (tmp_path / "faults.yaml").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_schedule(tmp_path / "faults.yaml")
+
+
+def test_an_image_has_a_readers_library_only_if_its_trajectory_file_needs_it(tmp_path):
+    points = "".join(
+        f'<trkpt lat="51.{n}" lon="0"><time>2024-01-01T10:0{n}:00Z</time></trkpt>' for n in range(3)
+    )
+    (tmp_path / "t.gpx").write_text(
+        f'<gpx version="1.1"><trk><trkseg>{points}</trkseg></trk></gpx>'
+    )
+    for name, flags in (("plain", []), ("gpx", [f"--set=recorded.file={tmp_path / 't.gpx'}"])):
+        radarnet("deploy", "compose", "three-radars", "--out", tmp_path / name, *flags)
+        project = (tmp_path / name / "image/package/pyproject.toml").read_text()
+        assert ("gpxpy" in project) == (name == "gpx")
