@@ -243,11 +243,13 @@ def test_the_page_says_who_is_silent_and_comes_back(browser, network):
             expect(page.locator("#scan")).not_to_have_text(page.inner_text("#scan"))
 
 
-def test_a_killed_radar_is_logged_and_marked(page, network):
-    network.process("--id=r2").kill()
-    for text in ("r2 is silent", "r2 is back"):
-        expect(page.locator("#events li").filter(has_text=text).first).to_be_visible()
-    assert "r2 is silent" in page.get_attribute("#marks", "aria-label")
+def test_a_radar_that_hangs_and_is_killed_is_logged_and_marked(page, network):
+    process, log = network.process("--id=r2"), page.locator("#events")
+    process.send_signal(signal.SIGSTOP)
+    expect(log).to_contain_text("r2 is silent")
+    process.kill()  # the launcher starts another
+    expect(log).to_contain_text("r2 is back")
+    expect(page.locator("#marks")).to_have_attribute("aria-label", re.compile("r2 is silent"))
     note = {"text": MARKUP, "kind": "error", "detail": f"Traceback\n{MARKUP}"}
     network.request("POST", "/api/v1/events", json=note)
     page.get_by_text("Details").click()
