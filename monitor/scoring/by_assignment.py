@@ -34,10 +34,11 @@ class PairByAssignment:
         self._ranges = np.array([radar.max_range for radar in scenario.radars], float)
         self._cutoff = scenario.sensing.cutoff
         self._period_s = scenario.scan_period
+        self._last_reports: Mapping[str, Report] = {}
         self._stays: dict[str, _Stay] = {}
 
     def pair(self, truth: Truth, reports: Mapping[str, Report]) -> Pairing:
-        """A radar that is down, or whose report did not come, holds no tracks."""
+        """A radar that is down holds no tracks, nor does one whose reports have stopped."""
         places = truth.states[:, :2]
         covered = (_squared_distances(places, self._sites) <= self._ranges**2).any(axis=1)
         rows, scan = np.flatnonzero(covered), truth.tick.scan
@@ -49,7 +50,7 @@ class PairByAssignment:
         paired, sums = [], []
         for radar in self._radars:
             report = reports.get(radar)
-            tracks, looks = (report.tracks, report.looks) if report else (NO_TRACKS, ())
+            tracks, looks = (report.tracks, report.looks) if report else (self._coasted(radar), ())
             target, squared_error = self._assign(tracks, places, rows)
             paired.append(Paired(*tracks, interest=tracks.confirmed.astype(float), target=target))
             held = int(np.count_nonzero(target >= 0))
@@ -64,7 +65,16 @@ class PairByAssignment:
                 search_looks=sum(look.track is None for look in looks),
             )
             sums.append(self._with_changes(own, radar, paired[-1], truth))
+        self._last_reports = reports
         return Pairing(tracks=paired, covered=covered, search=sums)
+
+    def _coasted(self, radar: str) -> Tracks:
+        """One late report is an overrun and not a death, so the last one's tracks fly on."""
+        if (last := self._last_reports.get(radar)) is None:
+            return NO_TRACKS
+        states = last.tracks.states.copy()
+        states[:, :2] += self._period_s * states[:, 2:]
+        return last.tracks._replace(states=states)
 
     def _assign(self, tracks: Tracks, places: Floats, rows: Ints) -> tuple[Ints, float]:
         """Each track's row in the truth, or −1, and the pairs' summed squared distance."""

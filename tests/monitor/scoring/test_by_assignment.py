@@ -50,6 +50,11 @@ def test_a_radar_that_is_down_holds_no_tracks():
     assert (result.held, result.gospa) == (0.5, 250)
 
 
+def test_tracks_outlast_one_missing_report_and_no_more():
+    reported, missing = ({"p": 0}, {"x": 0}), ({"p": 0}, {"x": 0}, "b")
+    assert result_of(reported, missing, missing).gospa_by_scan == [0, 0, 250]
+
+
 def test_switches_and_the_time_to_track_follow_a_target_from_coming_into_range():
     inside, scans = {"p": 0}, [({"p": 40_000}, {})]
     scans += [(inside, tracks) for tracks in ({}, {"x?": 0}, {"x": 0}, {}, {"x": 0}, {"y": 0})]
