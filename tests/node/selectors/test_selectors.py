@@ -113,7 +113,7 @@ def test_lc_brd_spreads_the_beams_evenly():
     ],
 )
 def test_every_option_has_an_effect(plain, varied):
-    assert len({run("three-radars", selector=s, scans=30).digest for s in (plain, varied)}) == 2
+    assert len({run("three-radars", selector=s).digest for s in (plain, varied)}) == 2
 
 
 def test_regret_matching_runs_at_40_targets_and_refuses_far_more():
