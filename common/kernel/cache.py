@@ -17,6 +17,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, codegen, config
+from numba.core.runtime import rtsys
 
 KEPT_FOLDERS = 8  # of other versions and other processors
 
@@ -114,7 +115,9 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         found = None
         if self.cache_path:
             try:
-                found = super().load_overload(signature, context)
+                # Numba's own would first import its whole compiler, which doubles a start.
+                rtsys.initialize(context)
+                found = self._load_overload(signature, context)
             except Exception:  # a file that a full disk cut short is only a miss
                 with suppress(OSError):
                     self.flush()

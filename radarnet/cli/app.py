@@ -1,5 +1,6 @@
 """The `radarnet` command: its subcommands, and how errors end it."""
 
+import gc
 import logging
 import sys
 from typing import Annotated
@@ -75,3 +76,5 @@ def main() -> None:
     except RadarnetError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(error.exit_code)
+    finally:
+        gc.freeze()  # or Python would walk all of Numba's objects, several times, as it exits
