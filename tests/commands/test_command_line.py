@@ -1,3 +1,4 @@
+import os
 import shutil
 import socket
 import subprocess
@@ -9,6 +10,8 @@ from support import ROOT, radarnet, radarnet_json
 
 import radarnet as package
 from radarnet.catalogue import builtin_paths
+
+CACHE = ROOT / "common/kernel/__pycache__"
 
 
 def test_run_prints_the_contracts_keys():
@@ -77,7 +80,7 @@ def test_the_public_names_are_these():
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_beside_a_users_common_and_node(tmp_path, source):
+def test_an_installed_copy_runs_beside_a_users_common_and_node(tmp_path, source, monkeypatch):
     def call(*command, cwd=tmp_path):
         return subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True).stdout
 
@@ -104,6 +107,8 @@ def test_an_installed_copy_runs_beside_a_users_common_and_node(tmp_path, source)
     for trap in ("common.py", "node/__init__.py", "monitor.py"):
         (work / trap).write_text("raise SystemExit('shadowed')")
     digest = package.run("three-radars").digest
+    if source == "git":  # one of the two compiles for itself, and this one borrows the result
+        monkeypatch.setenv("NUMBA_CACHE_DIR", os.environ.get("NUMBA_CACHE_DIR", str(CACHE)))
     assert digest in call(venv / "bin/radarnet", "run", "three-radars", "--network", cwd=work)
     script = "import radarnet; print(radarnet.__file__, radarnet.run('three-radars').digest)"
     file, found = call(venv / "bin/python", "-c", script, cwd=work).split()

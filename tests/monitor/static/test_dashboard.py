@@ -255,6 +255,7 @@ def test_a_radar_that_hangs_and_is_killed_is_logged_and_marked(page, network):
     page.get_by_text("Details").click()
     expect(page.locator("#events pre")).to_have_text(note["detail"])
     page.get_by_label("Time shown").select_option("whole")
+    page.mouse.move(0, 0)  # off the event, whose scan the charts would go on showing
     expect(page.locator("#cost-value")).not_to_have_text(page.inner_text("#cost-value"))
 
 
