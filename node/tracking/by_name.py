@@ -24,6 +24,7 @@ class ByName:
     def __init__(self, scenario: Scenario) -> None:
         self.filter = Filter(scenario)
         self._sites = {radar.id: radar.site for radar in scenario.radars}
+        self._ahead: tuple[FilterStates, FilterStates] | None = None
 
     def start(self) -> NamedTracks:
         return NamedTracks((), {}, self.filter.from_cues(np.empty((0, 4))), frozenset())
@@ -39,7 +40,13 @@ class ByName:
                 n for n in names if n not in tick.cues and (n in recued or n not in rows)
             )
             rows = {name: row for row, name in enumerate(names)}
-        return NamedTracks(names, rows, self.filter.predict(states), recued)
+        return NamedTracks(names, rows, self.ahead(states), recued)
+
+    def ahead(self, states: FilterStates) -> FilterStates:
+        """One scan on. It remembers the last, as a sketch asks for what the next scan will."""
+        if self._ahead is None or self._ahead[0] is not states:
+            self._ahead = states, self.filter.predict(states)
+        return self._ahead[1]
 
     def update(self, tracks: NamedTracks, batches: Sequence[Batch]) -> NamedTracks:
         """The paper's sequential updates, in the scenario's order of radars."""

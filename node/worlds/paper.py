@@ -34,10 +34,9 @@ class PaperWorld:
     cut = 0
 
     def __init__(self, scenario: Scenario, group: Group) -> None:
-        rules = ByName(scenario)
+        self._rules = rules = ByName(scenario)
         self.tracker = Tracker(scenario, rules)
         self._scenario = scenario
-        self._filter = rules.filter
         self._out_of_range = OutOfRange(group.radars)
         self._group = group
         self._targets: tuple[str, ...] = ()
@@ -116,12 +115,12 @@ class PaperWorld:
             if (sketch.targets_crc, len(sketch.moments)) == (crc, len(before))
         }
         if found and (turnover := Turnover.at(before, tick)):
-            new = self._predicted_moments(self._filter.from_cues(turnover.cues))
+            new = self._predicted_moments(self._rules.filter.from_cues(turnover.cues))
             return {name: turnover.carry(theirs, new) for name, theirs in found.items()}
         return found
 
     def _predicted_moments(self, states: FilterStates) -> Floats:
-        return moments(estimates(self._filter.predict(states))[1])
+        return moments(estimates(self._rules.ahead(states))[1])
 
 
 def _crc(targets: tuple[str, ...]) -> int:
