@@ -153,35 +153,30 @@ def _price(board: Board, track: int, counts: Ints, gains: Floats) -> None:
 def _fill(board: Board, sectors: Sectors, plan: Plan, left: Ints, best: Floats) -> None:
     """Place the best beam, again and again, until radars have none `left` or see nothing.
 
-    `best` is the most that each track was last known to gain. That can only fall as radars run
-    out of beams, so it is checked only when the track comes to the top.
+    `best` is the most that each track would gain from a radar that still has a beam.
     """
     for track in range(len(best)):
         _price(board, track, plan.counts[track], plan.gains[track])
         best[track] = _best_radar(plan.gains[track], left)[1]
-    beam = 0
-    while beam < len(plan.radars):
+    for beam in range(len(plan.radars)):
         track, top = -1, -math.inf
         for other in range(len(best)):
             if best[other] > top:
                 track, top = other, best[other]
         sector = best_sector(sectors, left, top)
         if sector >= 0:
-            radar, plan.sectors[beam] = search(sectors, sector), sector
-            left[radar] -= 1
+            radar, track = search(sectors, sector), -1
         elif track >= 0:
-            radar, best[track] = _best_radar(plan.gains[track], left)
-            if best[track] < top:
-                continue
-            plan.tracks[beam] = track
+            radar = _best_radar(plan.gains[track], left)[0]
             plan.counts[track, radar] += 1
-            left[radar] -= 1
             _price(board, track, plan.counts[track], plan.gains[track])
-            best[track] = _best_radar(plan.gains[track], left)[1]
         else:
             return
-        plan.radars[beam] = radar
-        beam += 1
+        plan.radars[beam], plan.tracks[beam], plan.sectors[beam] = radar, track, sector
+        left[radar] -= 1
+        for other in range(len(best)):
+            if other == track or (not left[radar] and plan.gains[other, radar] == best[other]):
+                best[other] = _best_radar(plan.gains[other], left)[1]
 
 
 @kernel.inner
