@@ -4,8 +4,8 @@ import logging
 import signal
 import sys
 from argparse import Namespace
-from collections.abc import Collection, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -28,19 +28,11 @@ def main(argv: Sequence[str]) -> int:
     name = f"radar {args.id}" if args.role == "radar" else args.role
     logging.basicConfig(format=f"{name.replace('%', '%%')}: %(message)s")
     log.setLevel(logging.INFO)
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, _end)
-    launcher = Launcher() if args.scenario == "-" else None
+    launcher = None
     try:
-        if launcher:
-            scenario, keys = launcher.scenario, launcher.keys
-        else:
-            scenario = expand(read_scenario(scenario_path(args.scenario), need_files=False))
-            keys = read_keys(args.keys) if args.keys else None
-        with SocketLoop(keys) as loop:
-            if args.heartbeat_file:
-                loop.chores.append(_Heartbeat(args.heartbeat_file))
-            _ROLES[args.role](loop, scenario, args, launcher)
+        with _until_signalled():
+            launcher = Launcher() if args.scenario == "-" else None
+            _serve(args, launcher)
     except RadarnetError as error:
         if launcher:
             launcher.fail(error)
@@ -54,10 +46,36 @@ def main(argv: Sequence[str]) -> int:
     return 0
 
 
-def _end(*_: object) -> None:
-    # A launcher's death brings two, and the second must not cut short the closing of a recording.
-    signal.signal(signal.SIGTERM, lambda *_: None)
-    sys.exit(0)
+def _serve(args: Namespace, launcher: Launcher | None) -> None:
+    if launcher:
+        scenario, keys = launcher.scenario, launcher.keys
+    else:
+        scenario = expand(read_scenario(scenario_path(args.scenario), need_files=False))
+        keys = read_keys(args.keys) if args.keys else None
+    with SocketLoop(keys) as loop:
+        if args.heartbeat_file:
+            loop.chores.append(_Heartbeat(args.heartbeat_file))
+        _ROLES[args.role](loop, scenario, args, launcher)
+
+
+@contextmanager
+def _until_signalled() -> Iterator[None]:
+    """SIGTERM or SIGINT exits the block. After the block they do nothing: an exit that is under
+    way, for whatever cause, would only be spoilt by a second."""
+    heeded = {signal.SIGTERM, signal.SIGINT}
+
+    def end(number: int, _frame: object) -> None:
+        if number in heeded:
+            # A launcher's death brings two, and the second must not cut short a recording's close.
+            heeded.discard(signal.SIGTERM)
+            sys.exit(0)
+
+    for number in tuple(heeded):
+        signal.signal(number, end)
+    try:
+        yield
+    finally:
+        heeded.clear()
 
 
 # Each role imports its own part, so a radar's container loads neither FastAPI nor the truth.

@@ -49,6 +49,13 @@ def test_an_illegal_choice_stops_a_live_network(tmp_path):
     assert "selector mine.py:Mine" in done.stderr
 
 
+def test_a_signal_to_a_radar_that_is_already_ending_leaves_no_traceback(tmp_path):
+    hook = "__import__('atexit').register(__import__('signal').raise_signal, 15)"
+    selector = selector_file(tmp_path, f"return [] if view.scan < 3 else {hook}")
+    done = radarnet("run", "three-radars", "--network", "--selector", selector, expect=2)
+    assert "not a list of target ids" in done.stderr
+
+
 @pytest.mark.parametrize("mode", [[], ["--network"]])
 def test_what_a_selector_prints_stays_out_of_the_json(tmp_path, mode):
     selector = selector_file(tmp_path, "print('hello'); return []")
