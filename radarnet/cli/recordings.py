@@ -44,12 +44,21 @@ def export(
     tables: Annotated[
         str | None, typer.Option(metavar="A,B", help="Only these, such as truth,metrics.")
     ] = None,
+    asterix: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.pcap",
+            help="Write the tracks as ASTERIX CAT062, and no CSV unless --out or --tables asks.",
+        ),
+    ] = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the files of an earlier export.")
     ] = False,
     json: JsonFlag = False,
 ) -> None:
-    """Write a recording as CSV: truth, tracks, beams, measurements, metrics and more."""
+    """Write a recording as CSV (truth, tracks, beams, metrics and more) or as ASTERIX."""
+    from radarnet.monitor.asterix.capture import write_capture
+    from radarnet.monitor.asterix.cat062 import OPTIONAL
     from radarnet.monitor.recording import export as csv_files
     from radarnet.monitor.recording.playback import Playback
 
@@ -57,17 +66,37 @@ def export(
     for name in names:
         if name not in csv_files.COLUMNS:
             raise InputError(f"--tables: unknown table {name!r}{suggest(name, csv_files.COLUMNS)}")
-    with closing(Playback(file)) as playback:
+    if asterix and not (out or tables):
+        names = []
+    interrupt_on_signals()  # so that no draft stays behind
+    with closing(Playback(file)) as playback, progress_bar(file.name) as progress:
         folder = out or file.with_name(f"{file.stem}-csv")
         files = {name: folder / f"{name}.csv" for name in names}
         for path in files.values():
-            if os.path.lexists(path) and not overwrite:
-                raise InputError(
-                    f"{path} already exists; choose another --out, or pass --overwrite"
-                )
-        with progress_bar(file.name) as progress:
-            rows = csv_files.export(playback, files, progress)
+            _check_free(path, "--out", file, overwrite=overwrite)
+        if asterix:
+            _check_free(asterix, "--asterix", file, overwrite=overwrite)
+            if os.path.realpath(asterix) in map(os.path.realpath, files.values()):
+                raise InputError(f"{asterix} is one of the CSV files; choose another --asterix")
+            records, left_out = write_capture(playback, asterix, progress)
+        rows = csv_files.export(playback, files, progress) if files else {}
+    more = {}
+    if asterix:
+        files["asterix"], rows["asterix"], more["left_out"] = asterix, records, left_out
     if json:
-        print_json({"files": {name: str(path) for name, path in files.items()}, "rows": rows})
-    else:
-        print_table(("file", "rows"), ((files[name], f"{rows[name]:,}") for name in files))
+        print_json({"files": {k: str(path) for k, path in files.items()}, "rows": rows, **more})
+        return
+    print_table(("file", "rows"), ((files[name], f"{rows[name]:,}") for name in files))
+    for item, count in more.get("left_out", {}).items():
+        print(f"Left out, as item {item} cannot hold {OPTIONAL[item]}: {count:,}")
+
+
+def _check_free(path: Path, flag: str, recording: Path, *, overwrite: bool) -> None:
+    # os.path, as Path raises on a folder that we may not enter.
+    if os.path.exists(path):  # noqa: PTH110
+        if not path.is_file():
+            raise InputError(f"{path} is a folder or a device; choose another {flag}")
+        if path.samefile(recording):
+            raise InputError(f"{path} is the recording itself; choose another {flag}")
+    if os.path.lexists(path) and not overwrite:
+        raise InputError(f"{path} already exists; choose another {flag}, or pass --overwrite")
