@@ -1,8 +1,9 @@
 # Written by `radarnet deploy compose`.
 #
 #   docker compose up      prints the dashboard's link
-#   docker compose down    with --volumes, also deletes the recordings
+#   docker compose down    with --volumes, also deletes the recordings and the token
 #
+# RADARNET_RECORD_LIMIT bounds the recordings, and RADARNET_RECORDING=off makes none.
 # Optional: RADARNET_PORT, RADARNET_TOKEN, RADARNET_BASE_IMAGE, RADARNET_IMAGE.
 x-service: &service
   image: ${RADARNET_IMAGE:-radarnet}:checkout
@@ -43,6 +44,9 @@ services:
     - --radar=east=radar-east:5560
     - --radar=south=radar-south:5560
     - --record=/recordings
+    - --record-limit=${RADARNET_RECORD_LIMIT:-2GB}
+    - --recording=${RADARNET_RECORDING:-on}
+    - --token-file=/recordings/.token
     labels:
     - radarnet.role=monitor
     build:

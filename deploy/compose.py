@@ -1,7 +1,7 @@
 """The text of a Compose file, for Compose 1.29 and later, and of a Swarm stack file."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +26,7 @@ TRUTH_PORT, FEED_PORT, RADAR_PORT = 5550, 5551, 5560
 DASHBOARD_PORT = "${RADARNET_PORT:-8000}"
 USER = "10001"  # as in the Dockerfile
 HEARTBEAT = "/tmp/heartbeat"
+RECORD_LIMIT = "2GB"
 
 _MERGE = "<<"
 _ASK_HEALTH = (
@@ -33,11 +34,15 @@ _ASK_HEALTH = (
     "c.request('GET', '/healthz'); assert c.getresponse().status == 200"
 )
 
+_RECORDING_NOTE = (
+    "# RADARNET_RECORD_LIMIT bounds the recordings, and RADARNET_RECORDING=off makes none."
+)
 _COMPOSE_HEADER = f"""{GENERATED} compose`.
 #
 #   docker compose up      prints the dashboard's link
-#   docker compose down    with --volumes, also deletes the recordings
+#   docker compose down    with --volumes, also deletes the recordings and the token
 #
+{_RECORDING_NOTE}
 # Optional: RADARNET_PORT, RADARNET_TOKEN, RADARNET_BASE_IMAGE, RADARNET_IMAGE.
 """
 _STACK_HEADER = f"""{GENERATED} stack`.
@@ -48,6 +53,7 @@ _STACK_HEADER = f"""{GENERATED} stack`.
 #   docker service logs radarnet_monitor                   has the dashboard's token
 #
 # Swarm publishes the dashboard on every address of its node, and reading it needs no token.
+{_RECORDING_NOTE}
 # Optional: RADARNET_PORT, RADARNET_TOKEN, RADARNET_BASE_IMAGE.
 """
 
@@ -59,6 +65,12 @@ class Image:
 
 
 @dataclass(frozen=True)
+class MonitorSettings:
+    record_limit: str = RECORD_LIMIT  # unless the variable says otherwise
+    flags: Sequence[str] = ()  # any others of `radarnet serve monitor`
+
+
+@dataclass(frozen=True)
 class Deployment:
     scenario: Scenario  # expanded
     source: str  # the services' SCENARIO argument
@@ -66,6 +78,7 @@ class Deployment:
     tracks_image: Image | None  # the same plus the trajectory file, which no radar gets
     keys: Mapping[str, Keys]  # empty without CURVE
     lockstep: bool
+    monitor: MonitorSettings
 
 
 def compose_file(deployment: Deployment) -> str:
@@ -138,7 +151,14 @@ def _services(deployment: Deployment, shared: dict[str, Any]) -> dict[str, dict[
         return made
 
     watch = [f"--truth={TRUTH}:{FEED_PORT}", *(f"--radar={at[radar]}" for radar in linked)]
-    monitor = service(MONITOR, "monitor", DASHBOARD_PORT, *watch, "--record=/recordings", *mode)
+    keep = [
+        "--record=/recordings",
+        f"--record-limit=${{RADARNET_RECORD_LIMIT:-{deployment.monitor.record_limit}}}",
+        "--recording=${RADARNET_RECORDING:-on}",
+        "--token-file=/recordings/.token",
+    ]
+    chosen = map(_literal, deployment.monitor.flags)
+    monitor = service(MONITOR, "monitor", DASHBOARD_PORT, *watch, *keep, *chosen, *mode)
     monitor |= {
         # One service builds each image: several at once would race for its tag.
         "build": _build(deployment.tracks_image or deployment.image),

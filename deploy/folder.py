@@ -12,7 +12,7 @@ from radarnet.common.errors import InputError
 from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.transport.keys import Keys
-from radarnet.deploy.compose import Deployment, Image, compose_file, stack_file
+from radarnet.deploy.compose import Deployment, Image, MonitorSettings, compose_file, stack_file
 from radarnet.deploy.image import CONTEXT, SCENARIO_FILE, write_context
 from radarnet.deploy.keys import (
     KEY_FOLDER,
@@ -35,6 +35,7 @@ def write_folder(
     lockstep: bool,
     overwrite: bool,
     extra: str | None = None,
+    monitor: MonitorSettings | None = None,
 ) -> Path:
     """Gives the Compose or stack file, beside which are `image/` and, with CURVE, `keys/`.
 
@@ -62,13 +63,21 @@ def write_folder(
             if context.exists():
                 shutil.rmtree(context)
             Path(aside, CONTEXT).rename(context)
-        deployment = Deployment(expanded, SCENARIO_FILE, *images, keys, lockstep)
+        deployment = Deployment(
+            expanded, SCENARIO_FILE, *images, keys, lockstep, monitor or MonitorSettings()
+        )
         file.write_text((stack_file if stack else compose_file)(deployment), newline="\n")
     return file
 
 
 def write_for_checkout(
-    name: str, scenario: Scenario, checkout: Path, *, lockstep: bool, overwrite: bool
+    name: str,
+    scenario: Scenario,
+    checkout: Path,
+    *,
+    lockstep: bool,
+    overwrite: bool,
+    monitor: MonitorSettings,
 ) -> Path:
     """The Compose file alone: it builds from the checkout, and runs the built-in called `name`."""
     file, image = checkout / COMPOSE_FILE, {"context": ".", "dockerfile": "deploy/Dockerfile"}
@@ -77,7 +86,7 @@ def write_for_checkout(
             raise InputError(f"--checkout: {checkout} is no checkout of radarnet")
         _check_replaceable(file, overwrite)
         deployment = Deployment(
-            expand(scenario), name, Image("checkout", image), None, {}, lockstep
+            expand(scenario), name, Image("checkout", image), None, {}, lockstep, monitor
         )
         file.write_text(compose_file(deployment), newline="\n")
     return file

@@ -8,11 +8,10 @@ import signal
 import socket
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from io import FileIO
-from pathlib import Path
 from typing import Any, Self
 
 from radarnet.common import errors
@@ -57,7 +56,7 @@ class LocalNetwork:
         *,
         lockstep: bool,
         secure: bool = False,
-        record: Path | None = None,
+        monitor_flags: Sequence[str] = (),
     ) -> None:
         if len(scenario.radars) > MAX_LOCAL_RADARS:
             raise errors.TooLargeError(
@@ -73,7 +72,7 @@ class LocalNetwork:
         self._restarts: deque[tuple[float, _Service]] = deque()  # and when each is due
         self._cleanup = ExitStack()
         self._selector = self._cleanup.enter_context(selectors.DefaultSelector())
-        self._services = self._lay_out(http, record)
+        self._services = self._lay_out(http, monitor_flags)
 
     def __enter__(self) -> Self:
         with self._cleanup:  # undone here only if starting fails
@@ -127,7 +126,7 @@ class LocalNetwork:
                         raise getattr(errors, event["kind"], errors.NetworkError)(event["error"])
                     yield event
 
-    def _lay_out(self, http: socket.socket, record: Path | None) -> list[_Service]:
+    def _lay_out(self, http: socket.socket, monitor_flags: Sequence[str]) -> list[_Service]:
         linked = neighbours(self._scenario)
         for_radars, feed, *others = (
             self._cleanup.enter_context(listen("127.0.0.1:0")) for _ in range(2 + len(linked))
@@ -138,7 +137,7 @@ class LocalNetwork:
         def service(name: str, role: str, flags: list[str], *own: socket.socket) -> _Service:
             return _Service(name, [role, "-", *flags], list(own))
 
-        watch = [f"--truth={address_of(feed)}", *mode, *([f"--record={record}"] if record else [])]
+        watch = [f"--truth={address_of(feed)}", *mode, *monitor_flags]
         watch += [f"--radar={radar}={address_of(at[radar])}" for radar in linked]
         services = [
             service(MONITOR, "monitor", watch, http),
@@ -176,6 +175,7 @@ class LocalNetwork:
             "scenario": self._scenario_data,
             "keys": keys.model_dump() if keys else None,
             "token": self._token if service.name == MONITOR else None,
+            "lockstep": self._lockstep,
         }
         assert service.pipes
         unsent = (json.dumps(given) + "\n").encode()

@@ -36,7 +36,7 @@ class Timeline:
     def _client(self) -> Client:
         if self._monitor is None:
             raise NetworkError("the deployment has no monitor")
-        # Looked up each time, as a restarted monitor has a new token.
+        # Looked up each time, as a restarted monitor may have another port or token.
         with engine_errors("read the monitor's port and token"):
             self._monitor.reload()
             if self._monitor.status != "running":

@@ -4,7 +4,7 @@ import gc
 import logging
 import socket
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,9 @@ from radarnet.monitor.recording.thread import RecordingThread
 from radarnet.monitor.scoring.result import Tally
 from radarnet.monitor.scoring.scorer import Score
 from radarnet.monitor.scoring.yardstick import Ideal, Yardstick
+from radarnet.monitor.views.geography import Feature
 from radarnet.monitor.views.live import Live
+from radarnet.monitor.views.own_shapes import NO_ORIGIN
 
 CLOSE_RECORDING_S = 2.0  # a disk that hangs must not keep the process alive
 
@@ -34,6 +36,9 @@ class MonitorOptions:
     token: str
     lockstep: bool  # such a run ends, and so has a result
     record: Path | None
+    record_limit: int | None  # bytes
+    hosts: Collection[str]
+    shapes: Sequence[Feature]
     yardstick_command: Sequence[str]
     announce: Callable[[dict[str, Any]], None]  # tells the launcher of each scan, and the result
 
@@ -42,7 +47,7 @@ def serve_monitor(
     loop: SocketLoop, scenario: Scenario, listener: socket.socket, options: MonitorOptions
 ) -> None:
     monitor = _Monitor(loop, scenario, options)
-    app = build_app(monitor.live, options.token)
+    app = build_app(monitor.live, options.token, options.hosts, options.shapes)
     app.include_router(control_routes(monitor.live, monitor.feed))
     server = Server(app)
     stop = threading.Event()
@@ -73,7 +78,9 @@ class _Monitor:
         self._options = options
         self._recording = self._tally = self._yardstick = None
         if options.record:
-            self._recording = RecordingThread(options.record, scenario, lockstep=options.lockstep)
+            self._recording = RecordingThread(
+                options.record, scenario, lockstep=options.lockstep, limit=options.record_limit
+            )
         if options.lockstep:
             self._tally = Tally(scenario)
         else:
@@ -83,6 +90,7 @@ class _Monitor:
             loop, scenario, options.truth, options.radars, self._on_score, self._on_controls
         )
         loop.chores.append(lambda _now: self._note_who_is_heard())
+        loop.chores.append(lambda _now: self._note_invalid_frames())
 
     def close(self) -> None:
         if self._yardstick:
@@ -92,7 +100,10 @@ class _Monitor:
 
     def _on_score(self, score: Score) -> None:
         self._note_who_is_heard()
+        is_first = not self.live.scan
         self.live.add(score)
+        if is_first and self._options.shapes and not self.live.state(None, None, None).origin:
+            log.warning("%s", NO_ORIGIN)  # only now is it known of a trajectory file
         if self._tally:
             self._tally.add(score)
         if self._yardstick:
@@ -115,6 +126,10 @@ class _Monitor:
         self.live.history.add_yardstick(scan, radars)
         if self._recording:
             self._recording.add_yardstick(scan, radars)
+
+    def _note_invalid_frames(self) -> None:
+        at_truth = self.live.controls.invalid
+        self.live.invalid_frames = {"truth": at_truth, "monitor": self.feed.invalid}
 
     def _note_who_is_heard(self) -> None:
         radars = frozenset(filter(self.feed.hears, self._options.radars))

@@ -9,6 +9,7 @@ from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
 from radarnet.common.errors import InputError, NetworkError
+from radarnet.common.transport.token import WHERE_THE_TOKEN_IS
 
 TIMEOUT_S = 15
 MAX_ANSWER_BYTES = 64_000_000
@@ -69,8 +70,9 @@ class Client:
             return self._foreign()
         if status == 401:
             return InputError(
-                f"{'the token is wrong' if self._token else 'a change needs the token'}; give the "
-                "dashboard's link as --url, or the token in it as --token or RADARNET_TOKEN"
+                f"{'the token is wrong' if self._token else 'a change needs the token'}; "
+                f"{WHERE_THE_TOKEN_IS}. Give that link as --url, or the token in it as --token "
+                "or RADARNET_TOKEN"
             )
         if detail == "Not Found":
             return self._foreign()

@@ -2,6 +2,7 @@
 
 import mimetypes
 import socket
+from collections.abc import Collection, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from starlette.types import Scope
 from radarnet.common.errors import InputError, NetworkError
 from radarnet.monitor.api.guard import Guard, refusal
 from radarnet.monitor.api.read_routes import read_routes
+from radarnet.monitor.views.geography import Feature
 from radarnet.monitor.views.source import NoSuchScan, Source
 
 STATIC = Path(__file__).parent.with_name("static")
@@ -29,7 +31,9 @@ _PAGE_HEADERS = {
 }
 
 
-def build_app(source: Source, token: str | None) -> FastAPI:
+def build_app(
+    source: Source, token: str | None, hosts: Collection[str], shapes: Sequence[Feature]
+) -> FastAPI:
     app = FastAPIOffline(
         title="radarnet",
         version=version("radarnet"),
@@ -38,16 +42,16 @@ def build_app(source: Source, token: str | None) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         separate_input_output_schemas=False,
     )
-    app.add_middleware(Guard, token=token)
+    app.add_middleware(Guard, token=token, hosts=hosts)
     for kind in (*_STATUS, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
-    app.include_router(read_routes(source))
+    app.include_router(read_routes(source, shapes))
     mimetypes.add_type(
         "text/javascript", ".js"
     )  # some systems say text/plain, which modules refuse
     app.mount("/static", _Static(directory=STATIC))
 
-    @app.get("/", include_in_schema=False)
+    @app.api_route("/", methods=["GET", "HEAD"], include_in_schema=False)
     async def dashboard() -> Response:
         return FileResponse(STATIC / "index.html", headers=_PAGE_HEADERS)
 

@@ -1,9 +1,9 @@
-"""Stands before every route: a change needs the token, and a small body of JSON."""
+"""Stands before every route. It checks the host, and a change's token and small body of JSON."""
 
 import asyncio
 import json
 import secrets
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
@@ -12,6 +12,8 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from radarnet.common.scenario.yaml_text import MAX_DEPTH
+from radarnet.common.transport.hosts import is_answered
+from radarnet.common.transport.token import WHERE_THE_TOKEN_IS
 
 MAX_BODY_BYTES = 64 * 1024
 BODY_TIMEOUT_S = 10
@@ -23,12 +25,18 @@ def refusal(status: int, detail: str, headers: Mapping[str, str] | None = None) 
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, token: str | None) -> None:
-        """With no token, nothing can be changed."""
+    def __init__(self, app: ASGIApp, token: str | None, hosts: Collection[str]) -> None:
+        """With no token, nothing can be changed. With no hosts, any is answered."""
         self._app = app
         self._token = token
+        self._hosts = hosts
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if self._hosts and scope["type"] == "http":
+            host = Headers(scope=scope).get("host", "")
+            if not is_answered(host, self._hosts, scope["server"][0]):
+                cause = f"the host {host[:200]!r} is not among the monitor's --allow-host names"
+                return await refusal(400, cause)(scope, receive, send)
         if scope["type"] != "http" or scope["method"] in ("GET", "HEAD", "OPTIONS"):
             return await self._app(scope, receive, send)
         try:
@@ -56,7 +64,9 @@ class Guard:
         matches = secrets.compare_digest(given.strip().encode(), self._token.encode())
         if scheme.lower() != "bearer" or not matches:
             cause = "the token is wrong" if given else "a change needs Authorization: Bearer TOKEN"
-            raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
+            raise HTTPException(
+                401, f"{cause}; {WHERE_THE_TOKEN_IS}", {"WWW-Authenticate": "Bearer"}
+            )
 
 
 async def _read_body(request: Request) -> bytes:

@@ -1,7 +1,7 @@
 """A State in Prometheus's text format. It is made when scraped, so it costs nothing till then."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -50,16 +50,17 @@ _LINK: _Table = (
 )
 
 
-def exposition(state: State) -> bytes:
+def exposition(state: State, invalid_frames: Mapping[str, int]) -> bytes:
     registry = CollectorRegistry()
-    registry.register(_StateCollector(state))
+    registry.register(_StateCollector(state, invalid_frames))
     ProcessCollector(registry=registry)
     return generate_latest(registry)
 
 
 class _StateCollector(Collector):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, invalid_frames: Mapping[str, int]) -> None:
         self._state = state
+        self._invalid_frames = invalid_frames
 
     def collect(self) -> Iterator[Metric]:
         state = self._state
@@ -72,6 +73,9 @@ class _StateCollector(Collector):
         if state.recording:
             failed = state.recording.error is not None
             yield GaugeMetricFamily("radarnet_recording_failed", "1 once it has stopped.", failed)
+        for service, count in self._invalid_frames.items():
+            name = f"radarnet_{service}_invalid_total"
+            yield CounterMetricFamily(name, "Frames that it dropped as damaged or foreign.", count)
         yield from _families("radar_", _RADAR, ["radar"], [([r.id], r) for r in state.radars])
         links = [([link.sender, link.receiver], link) for link in state.links]
         yield from _families("link_", _LINK, ["from", "to"], links)

@@ -1,19 +1,20 @@
 """The routes that a live network and a replay have in common. All are open to read."""
 
 import asyncio
+import json
 import math
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from functools import lru_cache
 from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Response
-from fastapi.responses import JSONResponse, PlainTextResponse, StreamingResponse
+from fastapi.responses import PlainTextResponse, StreamingResponse
 
 from radarnet.common.errors import suggest
 from radarnet.common.scenario.values import MAX_SCAN
 from radarnet.monitor.api import metrics
-from radarnet.monitor.views.geography import geography
+from radarnet.monitor.views.geography import Feature, geography
 from radarnet.monitor.views.link_history import link_series
 from radarnet.monitor.views.responses import (
     Body,
@@ -54,7 +55,7 @@ class EventStream(StreamingResponse):
     media_type = "text/event-stream"
 
 
-def read_routes(source: Source) -> APIRouter:
+def read_routes(source: Source, own_shapes: Sequence[Feature]) -> APIRouter:
     """The handlers are coroutines so that they run one at a time, and share each picture."""
     router = APIRouter(tags=["Read"])
     places = {site.radar: n for n, site in enumerate(source.setting.sites)}
@@ -68,6 +69,13 @@ def read_routes(source: Source) -> APIRouter:
     @lru_cache(maxsize=8)
     def state_json(_revision: int, radar: int | None, target: str | None, scan: int | None) -> str:
         return _json(source.state(radar, target, scan))
+
+    @lru_cache(maxsize=1)
+    def ground_json(origin: tuple[float, float], reach_m: float) -> str:
+        known = geography(origin, reach_m)
+        return json.dumps(
+            known | {"features": [*known["features"], *own_shapes]}, separators=(",", ":")
+        )
 
     async def events(radar: int | None, target: str | None) -> AsyncIterator[str]:
         """Always the newest, so a client that is slow to read skips scans and queues none."""
@@ -94,6 +102,7 @@ def read_routes(source: Source) -> APIRouter:
         finally:
             streams -= 1
 
+    @router.head("/healthz", include_in_schema=False)
     @router.get("/healthz")
     async def health() -> Health:
         """Answers while the monitor runs, whatever the state of the network."""
@@ -138,13 +147,14 @@ def read_routes(source: Source) -> APIRouter:
         return Response(_json(source.paths(scan)), media_type="application/json")
 
     @router.get("/api/v1/geography", responses=_REFUSALS)
-    async def ground() -> JSONResponse:
-        """GeoJSON of the airports, land and borders about the origin."""
+    async def ground() -> Response:
+        """GeoJSON of the airports, land and borders about the origin, and of --geojson."""
         if (origin := source.state(None, None, None).origin) is None:
             raise HTTPException(404, "the scenario has no geographic origin, or has not begun")
         edge = max(math.hypot(s.x_m, s.y_m) + (s.max_range_m or 0) for s in source.setting.sites)
         reach_m = min(max(3 * edge, GROUND_M[0]), GROUND_M[1])
-        return JSONResponse(await asyncio.to_thread(geography, origin, reach_m))
+        text = await asyncio.to_thread(ground_json, origin, reach_m)
+        return Response(text, media_type="application/json")
 
     @router.get("/api/v1/stream", response_class=EventStream, responses=_REFUSALS, status_code=200)
     async def stream(radar: RadarQuery = None, target: TargetQuery = None) -> Response:
@@ -154,10 +164,11 @@ def read_routes(source: Source) -> APIRouter:
         headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
         return EventStream(events(place_of(radar), target), headers=headers)
 
+    @router.head("/metrics", include_in_schema=False)
     @router.get("/metrics", response_class=PlainTextResponse)
     async def prometheus() -> Response:
         """The last scan's figures and counters, for Prometheus."""
-        text = metrics.exposition(source.state(None, None, None))
+        text = metrics.exposition(source.state(None, None, None), source.invalid_frames)
         return Response(text, media_type=metrics.MEDIA_TYPE)
 
     return router

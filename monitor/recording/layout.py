@@ -7,6 +7,8 @@ import numpy as np
 
 FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"RNET")
+PAGE_BYTES = 16384  # halves the time that a large scan takes
+SUFFIXES = ("", "-wal", "-shm", "-journal")  # of the files that SQLite may make for one
 UPPER = np.triu_indices(4)  # of a covariance, which is all that is kept
 
 _FIGURES = "cost REAL, position_rmse_m REAL, nees REAL, targets_scored INTEGER"
@@ -15,7 +17,6 @@ _SEARCH = """gospa REAL, held REAL, false_tracks REAL, switches REAL, time_to_tr
     waited_s REAL"""
 
 SCHEMA = f"""
-PRAGMA page_size = 16384;  -- halves the time that a large scan takes
 PRAGMA journal_mode = WAL;
 PRAGMA synchronous = NORMAL;
 BEGIN;
@@ -45,3 +46,4 @@ CREATE TABLE events (scan INTEGER, text TEXT, radar TEXT, kind TEXT, detail TEXT
 CREATE TABLE yardstick (
     scan INTEGER, radar TEXT, cost REAL, gospa REAL, PRIMARY KEY (scan, radar)) WITHOUT ROWID;
 """
+PART_TABLE = "CREATE TABLE part (series TEXT, file TEXT, number INTEGER)"  # only under a limit

@@ -3,19 +3,26 @@
 import os
 import sqlite3
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from radarnet.common.errors import InputError, RadarnetError
 from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.recording import cells
 from radarnet.monitor.recording.events import Chronicle, Entry
-from radarnet.monitor.recording.layout import FORMAT_VERSION, SCHEMA, UPPER
+from radarnet.monitor.recording.layout import (
+    FORMAT_VERSION,
+    PAGE_BYTES,
+    PART_TABLE,
+    SCHEMA,
+    SUFFIXES,
+    UPPER,
+)
 from radarnet.monitor.scoring.pairs import joined
 from radarnet.monitor.scoring.scorer import Score
 from radarnet.monitor.scoring.snapshot import (
@@ -29,6 +36,7 @@ from radarnet.monitor.scoring.snapshot import (
 from radarnet.monitor.scoring.yardstick import Ideal
 
 CHECKPOINT_EVERY_S = 0.5
+SMALL_PART_BYTES, SMALL_PAGE_BYTES = 4_000_000, 4096  # empty tables must not fill a part
 
 _SCAN_COLUMNS = ("scan", *Figures._fields, "sharing", "utc_s")
 _RADAR_COLUMNS = ("scan", *RadarRow._fields, *Figures._fields, "beams", "detections")
@@ -38,6 +46,15 @@ class RecordingError(RadarnetError):
     """A recording could not be written. What it held before is still readable."""
 
 
+class Part(NamedTuple):
+    """What makes a recording one of a series; see `parts`."""
+
+    series: str
+    number: int
+    full_bytes: int
+    make_room: Callable[[int], None]  # is told, before each commit, how large it leaves the file
+
+
 def claim_recording(path: Path, *, overwrite: bool) -> Path:
     """The absolute path, once it is known that a new file can be made there."""
     try:
@@ -45,7 +62,7 @@ def claim_recording(path: Path, *, overwrite: bool) -> Path:
             raise InputError(f"{path} is a folder or a device; give the name of a new file")
         if os.path.lexists(path) and not overwrite:
             raise InputError(f"{path} already exists; choose another name, or pass --overwrite")
-        for suffix in ("", "-wal", "-shm", "-journal"):
+        for suffix in SUFFIXES:
             Path(f"{path}{suffix}").unlink(missing_ok=True)
         path.touch(exist_ok=False)
         path.unlink()
@@ -57,8 +74,11 @@ def claim_recording(path: Path, *, overwrite: bool) -> Path:
 class Recorder:
     """Commits each scan, so a writer that is killed loses only the one that it was writing."""
 
-    def __init__(self, path: Path, scenario: Scenario) -> None:
-        self._path = path
+    def __init__(self, path: Path, scenario: Scenario, part: Part | None = None) -> None:
+        self.path = path
+        self._part = part
+        is_small = part and part.full_bytes < SMALL_PART_BYTES
+        self._page_bytes = SMALL_PAGE_BYTES if is_small else PAGE_BYTES
         self._snapshots = Snapshots(scenario)
         self._chronicle = Chronicle()
         self._searching = scenario.sensing is not None
@@ -86,7 +106,7 @@ class Recorder:
             raise self._error(f"the network started over at scan {scan}")
         each = zip(snapshot.radars, snapshot.figures, snapshot.beams, strict=True)
         radars = [(scan, *row, *own, *self._beams(beams)) for row, own, beams in each]
-        with self._explained(), self._db:
+        with self._commit():
             self._insert(
                 "scans",
                 [(scan, *snapshot.overall, snapshot.sharing, snapshot.utc_s)],
@@ -108,12 +128,12 @@ class Recorder:
         self._checkpoint()
 
     def add_yardstick(self, scan: int, radars: Sequence[Ideal]) -> None:
-        with self._explained(), self._db:
+        with self._commit():
             rows = zip(self._snapshots.radars, radars, strict=True)
             self._insert("yardstick", [(scan, radar, *own) for radar, own in rows])
 
     def add_event(self, entry: Entry) -> None:
-        with self._explained(), self._db:
+        with self._commit():
             self._insert("events", [entry])
 
     def close(self) -> None:
@@ -127,13 +147,22 @@ class Recorder:
         setting = setting_of(scenario)
         now = datetime.now(UTC).isoformat(timespec="seconds")
         made = (FORMAT_VERSION, version("radarnet"), now)
+        self._db.execute(f"PRAGMA page_size = {self._page_bytes}")
+        if part := self._part:
+            log_pages = min(part.full_bytes // 2 // self._page_bytes, 1000)
+            self._db.execute(f"PRAGMA wal_autocheckpoint = {log_pages}")
+            self._db.execute("PRAGMA cache_spill = OFF")  # nothing is written before there is room
+            part.make_room(4 * self._page_bytes)
         self._db.executescript(SCHEMA)
+        if part:
+            self._db.execute(PART_TABLE)
+            self._insert("part", [(part.series, self.path.name, part.number)])
         self._insert(
             "run",
             [(*made, *setting[:2], cells.as_json(as_data(scenario)), setting.cutoff_m, None, None)],
         )
-        self._insert("sites", setting.sites)
-        self._db.commit()
+        with self._commit():
+            self._insert("sites", setting.sites)
         self._checkpoint()
 
     def _beams(self, beams: Sequence[Beam]) -> tuple[str, str]:
@@ -177,6 +206,14 @@ class Recorder:
             self._db.executemany(f"INSERT INTO {table} {names} VALUES ({marks})", rows)
 
     @contextmanager
+    def _commit(self) -> Iterator[None]:
+        with self._explained(), self._db:
+            yield
+            if self._part:
+                [(pages,)] = self._db.execute("PRAGMA page_count")
+                self._part.make_room(pages * self._page_bytes)
+
+    @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
@@ -189,4 +226,4 @@ class Recorder:
 
     def _error(self, cause: str) -> RecordingError:
         when = f"stopped after scan {self._last_scan}" if self._last_scan else "could not start"
-        return RecordingError(f"recording to {self._path} {when}: {cause}")
+        return RecordingError(f"recording to {self.path} {when}: {cause}")

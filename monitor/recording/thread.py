@@ -13,6 +13,7 @@ from pathlib import Path
 
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.recording.events import Entry
+from radarnet.monitor.recording.parts import PartsRecorder
 from radarnet.monitor.recording.recorder import Recorder, RecordingError
 from radarnet.monitor.scoring.snapshot import Snapshot
 from radarnet.monitor.scoring.yardstick import Ideal
@@ -24,19 +25,34 @@ log = logging.getLogger(__name__)
 
 
 class RecordingThread:
-    def __init__(self, place: Path, scenario: Scenario, *, lockstep: bool) -> None:
+    def __init__(
+        self, place: Path, scenario: Scenario, *, lockstep: bool, limit: int | None = None
+    ) -> None:
         """Lockstep waits for the disk. Real time skips a scan rather than wait."""
-        self.path = free_name(place)
+        self._parts = PartsRecorder(place, scenario, limit) if limit else None
+        self._path = place if limit else free_name(place)
         self.error: str | None = None
         self.skipped = 0
         self._lockstep = lockstep
         self._closing = threading.Event()
-        self._jobs: queue.Queue[Callable[[Recorder], None]] = queue.Queue(MAX_WAITING)
+        self._jobs: queue.Queue[Callable[[Recorder | PartsRecorder], None]] = queue.Queue(
+            MAX_WAITING
+        )
         self._events: deque[Entry] = deque(maxlen=MAX_EVENTS_WAITING)
         self._thread = threading.Thread(target=self._run, args=(scenario,), daemon=True)
         self._thread.start()
-        if self.path != place:
+        if limit:
+            log.info(
+                "recording to %s, in parts of which the newest %s bytes are kept",
+                place,
+                f"{limit:,}",
+            )
+        elif self.path != place:
             log.info("recording to %s", self.path)
+
+    @property
+    def path(self) -> Path:
+        return self._parts.path if self._parts else self._path
 
     def add_snapshot(self, snapshot: Snapshot) -> None:
         while self._thread.is_alive():
@@ -68,7 +84,7 @@ class RecordingThread:
 
     def _run(self, scenario: Scenario) -> None:
         try:
-            with closing(Recorder(self.path, scenario)) as recorder:
+            with closing(self._parts or Recorder(self.path, scenario)) as recorder:
                 while not (self._closing.is_set() and self._jobs.empty() and not self._events):
                     while self._events:
                         recorder.add_event(self._events.popleft())

@@ -15,8 +15,11 @@ const LEVELS = {
   ...{ MultiLineString: 1, Polygon: 1, MultiPolygon: 2 },
 };
 
-/** Shapes have `lines` in metres, an `outline` of "point", "line" or "area", and properties. */
-export const ground = { shapes: [], own: [], reach: 0, revision: 0 };
+/** Shapes have `lines` in metres, an `outline` of "point", "line" or "area", and properties.
+ * The user's are `served`, from --geojson, or `own`, from this browser. */
+export const ground = { shapes: [], served: [], own: [], reach: 0, revision: 0 };
+
+export const usersShapes = () => [...ground.served, ...ground.own];
 
 function shapesOf(geojson) {
   let points = 0;
@@ -52,7 +55,9 @@ async function load() {
   const answer = await get("geography").catch(() => null);
   if (!answer) return setTimeout(load, RETRY_MS);
   $("no-coasts").hidden = answer.has_coasts;
-  show({ shapes: shapesOf(answer), reach: answer.reach });
+  const those = (areUsers) =>
+    shapesOf({ features: answer.features.filter((f) => (f.properties.kind === "own") === areUsers) });
+  show({ shapes: those(false), served: those(true), reach: answer.reach });
 }
 
 /** It never leaves the browser, which keeps it for the next visit if it has the room. */

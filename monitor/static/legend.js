@@ -1,7 +1,7 @@
 // The map's legend: a small picture of everything that the map may draw.
 
 import { $, element, setText } from "./dom.js";
-import { ground } from "./geography.js";
+import { ground, usersShapes } from "./geography.js";
 import { isSearch, view } from "./store.js";
 import { Surface } from "./surface.js";
 import { STYLES, TURN, circle, stamp } from "./symbols.js";
@@ -64,7 +64,7 @@ const KEYS = {
   airport: [symbol("airport"), "airport", has("airport")],
   water: [water, "water", has("land")],
   border: [line(STYLES.border), "border", has("border")],
-  own: [both(line(STYLES.own), symbol("own")), "your GeoJSON", () => ground.own.length],
+  own: [both(line(STYLES.own), symbol("own")), "your GeoJSON", () => usersShapes().length],
 };
 
 const items = new Map();

@@ -1,7 +1,7 @@
 // The geography on the map: land and water, the graticule, airports and the user's shapes.
 
 import { latitude, longitude, multiples, roundStep, shorten } from "./format.js";
-import { ground } from "./geography.js";
+import { ground, usersShapes } from "./geography.js";
 import { project, unproject } from "./projection.js";
 import { view } from "./store.js";
 import { STYLES, circle, stamp } from "./symbols.js";
@@ -69,7 +69,7 @@ export function airports(camera) {
 }
 
 export function paintPlaces(surface, camera) {
-  for (const shape of ground.own) {
+  for (const shape of usersShapes()) {
     const lines = onScreen(camera, shape);
     const area = { fill: colours.own, fillAlpha: 0.08, rule: "evenodd" };
     if (shape.outline === "point") stamp(surface, "own", lines.flat());

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from importlib.resources import files
 from itertools import chain
 from typing import Any
@@ -18,7 +17,6 @@ METRES_IN_A_DEGREE = 111_000
 Feature = dict[str, Any]
 
 
-@lru_cache(maxsize=1)
 def geography(origin: tuple[float, float], reach_m: float) -> dict[str, Any]:
     """All that lies within `reach_m`. Each feature has a `kind`."""
     lat, lon = origin

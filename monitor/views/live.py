@@ -47,6 +47,7 @@ class Live:
             0, scenario.faults, scenario.changes, False, 1.0, lockstep, False, 0
         )
         self.events: tuple[Event, ...] = ()
+        self.invalid_frames = {"truth": 0, "monitor": 0}
         self.result: dict[str, Any] | None = None
         self._scenario = scenario
         self._recording = recording

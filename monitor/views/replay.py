@@ -18,6 +18,7 @@ class Replay:
 
     def __init__(self, playback: Playback) -> None:
         self.setting = playback.setting
+        self.invalid_frames: dict[str, int] = {}
         self._playback = playback
         self.links = frozenset(link[:2] for link in playback.links(playback.first))
         with playback.explained():

@@ -1,6 +1,6 @@
 """What the routes read from: a live network or a recording."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Protocol
 
 from radarnet.monitor.scoring.snapshot import Setting
@@ -23,6 +23,10 @@ class Source(Protocol):
 
     @property
     def events(self) -> Sequence[Event]: ...
+
+    @property
+    def invalid_frames(self) -> Mapping[str, int]:
+        """How many the truth server and the monitor have dropped."""
 
     @property
     def revision(self) -> int:

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from radarnet.cli.options import (
+    AllowHostOption,
+    RecordLimitOption,
     ScansOption,
     SecureFlag,
     SeedOption,
@@ -22,6 +24,7 @@ from radarnet.common.errors import InputError
 
 if TYPE_CHECKING:
     from radarnet.common.scenario.model import Scenario
+    from radarnet.deploy.compose import MonitorSettings
     from radarnet.deploy.schedule import Outage
 
 deploy_app = typer.Typer(help="Write files for Compose, Swarm or your hosts.", no_args_is_help=True)
@@ -60,6 +63,8 @@ def compose(
     scans: ScansOption = None,
     values: SetOption = None,
     overwrite: ReplaceFlag = False,
+    record_limit: RecordLimitOption = None,
+    allow_host: AllowHostOption = None,
     checkout: Annotated[
         bool, typer.Option("--checkout", help="DIR is a radarnet checkout: build from its source.")
     ] = False,
@@ -69,11 +74,14 @@ def compose(
     from radarnet.deploy.folder import write_folder, write_for_checkout
 
     chosen = _runnable(scenario, selector, seed, scans, values, lockstep)
+    monitor = _monitor(chosen, record_limit, allow_host)
     if checkout:
         builtin = builtin_paths().get(scenario)
         if secure or builtin is None or chosen != load_scenario(builtin):
             raise InputError("--checkout runs a built-in scenario as it is, and without --secure")
-        file = write_for_checkout(scenario, chosen, out, lockstep=lockstep, overwrite=overwrite)
+        file = write_for_checkout(
+            scenario, chosen, out, lockstep=lockstep, overwrite=overwrite, monitor=monitor
+        )
     else:
         file = write_folder(
             chosen,
@@ -83,6 +91,7 @@ def compose(
             lockstep=lockstep,
             overwrite=overwrite,
             extra=_extra(chosen),
+            monitor=monitor,
         )
     print(f"Wrote {file}. To start it:\n  cd {shlex.quote(str(out))} && docker compose up")
 
@@ -97,6 +106,8 @@ def stack(
     scans: ScansOption = None,
     values: SetOption = None,
     overwrite: ReplaceFlag = False,
+    record_limit: RecordLimitOption = None,
+    allow_host: AllowHostOption = None,
 ) -> None:
     """Write a self-contained folder for Docker Swarm, always with CURVE."""
     from radarnet.deploy.folder import write_folder
@@ -110,6 +121,7 @@ def stack(
         lockstep=lockstep,
         overwrite=overwrite,
         extra=_extra(chosen),
+        monitor=_monitor(chosen, record_limit, allow_host),
     )
     print(f"Wrote {file}; the commands to deploy it are at its top.")
     print("Swarm publishes the dashboard on 0.0.0.0, and reading it needs no token.")
@@ -154,6 +166,22 @@ def _runnable(
         check_live_selectors(expanded)
     World(expanded, endless=not lockstep)
     return chosen
+
+
+def _monitor(
+    scenario: "Scenario", record_limit: str | None, allow_host: list[str] | None
+) -> "MonitorSettings":
+    """Checked here, for the same reason."""
+    from radarnet.common.scenario.expand import expand
+    from radarnet.common.transport.hosts import allowed_hosts
+    from radarnet.deploy.compose import RECORD_LIMIT, MonitorSettings
+    from radarnet.deploy.flags import as_flags
+    from radarnet.monitor.recording.limit import read_limit
+
+    limit = RECORD_LIMIT if record_limit is None else record_limit
+    read_limit(limit, expand(scenario))
+    flags = as_flags(allow_host=sorted(allowed_hosts(allow_host)))
+    return MonitorSettings("".join(limit.split()), flags)
 
 
 def _fault_command(action: str) -> Callable[..., None]:

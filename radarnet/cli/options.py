@@ -26,6 +26,17 @@ SetOption = Annotated[
 RecordOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Record to a new SQLite file.")
 ]
+RecordLimitOption = Annotated[
+    str | None,
+    typer.Option(metavar="SIZE", help="Such as 2GB: record in parts, and delete the oldest."),
+]
+AllowHostOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="Answer HTTP for no other host name. Repeatable."),
+]
+GeojsonOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Your own shapes, for every viewer's map.")
+]
 OverwriteFlag = Annotated[
     bool, typer.Option("--overwrite", help="Let --record replace an earlier recording.")
 ]

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from radarnet.cli.options import HostOption, PortOption
+from radarnet.cli.options import AllowHostOption, GeojsonOption, HostOption, PortOption
 from radarnet.cli.output import JsonFlag, print_json, print_table, progress_bar
 from radarnet.cli.signals import interrupt_on_signals
 from radarnet.common.errors import InputError, suggest
@@ -19,18 +19,23 @@ def replay(
     file: FileArgument,
     port: PortOption = None,
     host: HostOption = "127.0.0.1",
+    allow_host: AllowHostOption = None,
+    geojson: GeojsonOption = None,
 ) -> None:
     """Open a recording in the dashboard, with a time slider, until Ctrl-C."""
     from radarnet.common.transport.addresses import address_of, listen_for_browser
+    from radarnet.common.transport.hosts import allowed_hosts
     from radarnet.monitor.api.app import Server, build_app
     from radarnet.monitor.recording.playback import Playback
+    from radarnet.monitor.views.own_shapes import read_shapes
     from radarnet.monitor.views.replay import Replay
 
     interrupt_on_signals()
     with suppress(KeyboardInterrupt), closing(Playback(file)) as playback:
         source = Replay(playback)
-        source.state(None, None, None)  # damage is better told here than in the page
-        server = Server(build_app(source, token=None))
+        last = source.state(None, None, None)  # damage is better told here than in the page
+        shapes = read_shapes(geojson, has_origin=bool(last.origin))
+        server = Server(build_app(source, None, allowed_hosts(allow_host), shapes))
         with listen_for_browser(host, port) as listener:
             print(f"Dashboard: http://{address_of(listener)}/\nPress Ctrl-C to stop.", flush=True)
             server.run([listener])

@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from radarnet.cli.options import (
+    AllowHostOption,
+    GeojsonOption,
     HostOption,
     OverwriteFlag,
     PortOption,
+    RecordLimitOption,
     RecordOption,
     ScansOption,
     SecureFlag,
@@ -36,17 +39,38 @@ def up(
     record: RecordOption = None,
     overwrite: OverwriteFlag = False,
     secure: SecureFlag = False,
+    record_limit: RecordLimitOption = None,
+    allow_host: AllowHostOption = None,
+    geojson: GeojsonOption = None,
 ) -> None:
     """Run a real-time network of local processes with the dashboard, until Ctrl-C."""
     interrupt_on_signals()
     with suppress(KeyboardInterrupt):
+        from radarnet.common.scenario.expand import expand
+        from radarnet.common.transport.hosts import allowed_hosts
+        from radarnet.monitor.recording.limit import read_limit
+        from radarnet.monitor.recording.parts import claim_series
+        from radarnet.monitor.views.own_shapes import read_shapes
         from radarnet.network import local_network
         from radarnet.runs import new_recording, prepare
 
         chosen = prepare(scenario, selector=selector, seed=seed, values=set_values(values))
-        file = new_recording(record, overwrite=overwrite)
+        # The monitor checks these too, but by then --overwrite would have deleted a recording.
+        expanded = expand(chosen)
+        limit = read_limit(record_limit, expanded, records=bool(record))
+        allowed_hosts(allow_host)
+        read_shapes(geojson, has_origin=bool(expanded.origin or expanded.recorded))
+        claim = claim_series if limit else new_recording
         with local_network(
-            chosen, lockstep=False, host=host, port=port, secure=secure, record=file
+            chosen,
+            lockstep=False,
+            host=host,
+            port=port,
+            secure=secure,
+            record=record and claim(record, overwrite=overwrite),
+            record_limit=limit,
+            allow_host=allow_host,
+            geojson=geojson,
         ) as (link, events):
             print(f"Starting {chosen.name}: a process for each radar.", file=sys.stderr)
             next(events)  # the first scan, so that the link leads to a live picture

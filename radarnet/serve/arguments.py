@@ -48,6 +48,19 @@ def parser() -> argparse.ArgumentParser:
     monitor.add_argument(
         "--record", type=Path, metavar="PATH", help="a file, or a folder for one file per start"
     )
+    monitor.add_argument(
+        "--record-limit", metavar="SIZE", help="such as 2GB: record in parts, and delete the oldest"
+    )
+    monitor.add_argument(
+        "--recording", choices=["on", "off"], default="on", help="off overrides --record"
+    )
+    monitor.add_argument(
+        "--allow-host", action="append", metavar="NAME", help="answer no other name; repeatable"
+    )
+    monitor.add_argument("--geojson", type=Path, metavar="FILE", help="your shapes, for the map")
+    monitor.add_argument(
+        "--token-file", type=Path, metavar="FILE", help="keeps the random token across restarts"
+    )
 
     for sub in (truth, monitor):
         sub.add_argument(

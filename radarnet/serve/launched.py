@@ -30,6 +30,7 @@ class Launcher:
         self.scenario = Scenario.model_validate(given["scenario"])
         self.keys = Keys.model_validate(given["keys"]) if given["keys"] else None
         self.token: str | None = given["token"]
+        self.lockstep: bool = given["lockstep"]
         self._events = os.dup(1)
         os.dup2(2, 1)  # whatever a user's selector prints goes to stderr
         threading.Thread(target=_end_with_launcher, daemon=True).start()

@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import socket
 import sys
 from argparse import Namespace
 from collections.abc import Collection, Iterator, Sequence
@@ -82,7 +83,7 @@ def _until_signalled() -> Iterator[None]:
 
 
 def _radar(
-    loop: SocketLoop, scenario: Scenario, args: Namespace, _launcher: Launcher | None
+    loop: SocketLoop, scenario: Scenario, args: Namespace, launcher: Launcher | None
 ) -> None:
     from radarnet.node.selectors.build import build_selector
     from radarnet.node.service import RadarService
@@ -93,11 +94,13 @@ def _radar(
     build_selector(scenario.selector_of(radars[args.id]))  # to fail now, not at the first tick
     peers = _addresses("--peer", args.peer, neighbours(scenario)[args.id], radars)
     truth = Address.parse(args.truth)
-    RadarService(loop, scenario, args.id, listen(args.listen), truth, peers).run()
+    listener = listen(args.listen)
+    _say_started(scenario, launcher, listener)
+    RadarService(loop, scenario, args.id, listener, truth, peers).run()
 
 
 def _truth(
-    loop: SocketLoop, scenario: Scenario, args: Namespace, _launcher: Launcher | None
+    loop: SocketLoop, scenario: Scenario, args: Namespace, launcher: Launcher | None
 ) -> None:
     from radarnet.truth_server.service import TruthService
     from radarnet.truth_server.world import World
@@ -106,14 +109,18 @@ def _truth(
     world = World(scenario, endless=not args.lockstep)
     for note in world.notes:
         log.info("%s", note)
+    _say_started(scenario, launcher, *listeners)
     TruthService(loop, scenario, world, listeners, lockstep=args.lockstep).run()
 
 
 def _monitor(
     loop: SocketLoop, scenario: Scenario, args: Namespace, launcher: Launcher | None
 ) -> None:
+    from radarnet.common.transport.hosts import allowed_hosts
     from radarnet.common.transport.token import dashboard_link, token_from_environment
+    from radarnet.monitor.recording.limit import read_limit
     from radarnet.monitor.service import MonitorOptions, serve_monitor
+    from radarnet.monitor.views.own_shapes import read_shapes
 
     def announce(event: dict[str, Any]) -> None:
         if launcher:
@@ -123,19 +130,29 @@ def _monitor(
     options = MonitorOptions(
         truth=Address.parse(args.truth),
         radars=_addresses("--radar", args.radar, radars, radars),
-        token=(launcher and launcher.token) or token_from_environment(),
         lockstep=args.lockstep,
-        record=args.record,
+        record=args.record if args.recording == "on" else None,
+        record_limit=read_limit(args.record_limit, scenario, records=bool(args.record)),
+        hosts=allowed_hosts(args.allow_host),
+        shapes=read_shapes(args.geojson, has_origin=bool(scenario.origin or scenario.recorded)),
+        token=(launcher and launcher.token) or token_from_environment(args.token_file),
         yardstick_command=[sys.executable, "-P", "-m", "radarnet.serve.yardstick"],
         announce=announce,
     )
     listener = listen(args.listen)
+    _say_started(scenario, launcher, listener)
     if not launcher:
         print(f"Dashboard: {dashboard_link(address_of(listener), options.token)}", flush=True)
     serve_monitor(loop, scenario, listener, options)
 
 
 _ROLES = {"radar": _radar, "truth": _truth, "monitor": _monitor}
+
+
+def _say_started(scenario: Scenario, launcher: Launcher | None, *listeners: socket.socket) -> None:
+    if not (launcher and launcher.lockstep):  # `run --network` is over in moments
+        places = " and ".join(str(Address(*each.getsockname()[:2])) for each in listeners)
+        log.info("started for scenario %r, listening on %s", scenario.name, places)
 
 
 def _addresses(

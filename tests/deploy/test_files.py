@@ -1,15 +1,18 @@
 """What `radarnet deploy` writes and refuses, and what `chaos` refuses. No engine is needed."""
 
 import json
+import os
 import re
 import shutil
+import socket
 import stat
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import pytest
 import yaml
-from support import ROOT, radarnet, skip_outside_ci
+from support import ROOT, Monitor, radarnet, skip_outside_ci
 
 from radarnet.catalogue import builtin_paths, load_scenario
 from radarnet.common.errors import InputError
@@ -41,6 +44,51 @@ def test_the_root_file_is_the_generators_output(tmp_path):
     assert (ROOT / "docker-compose.yml").read_text() == (
         tmp_path / "docker-compose.yml"
     ).read_text(), "run: radarnet deploy compose airspace --checkout --out . --overwrite"
+
+
+@contextmanager
+def root_monitor(volume, **variables):
+    """The root file's monitor as a local process, with all its peers at an unused port of ours."""
+    service = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]["monitor"]
+    with socket.socket() as nobody:
+        nobody.bind(("127.0.0.1", 0))
+
+        def local(word):
+            word = re.sub(r"\$\{(\w+):-(.*?)\}", lambda m: variables.get(m[1], m[2]), word)
+            word = re.sub(r"[\w-]+:55\d\d$", f"127.0.0.1:{nobody.getsockname()[1]}", word)
+            return word.replace("0.0.0.0:8000", "127.0.0.1:0").replace("/recordings", str(volume))
+
+        command = [sys.executable, "-P", "-m", "radarnet.serve", *map(local, service["command"])]
+        env = os.environ | {name: local(text) for name, text in service["environment"].items()}
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=env) as process:
+            try:
+                yield Monitor(*process.stdout.readline().split()[1].split("/#token="))
+            finally:
+                process.kill()
+
+
+def test_the_root_monitors_token_outlives_it_with_recording_on_or_off(tmp_path, capfd):
+    with root_monitor(tmp_path, RADARNET_RECORDING="off") as first:
+        assert first.state()["recording"] is None
+    assert {path.name: mode(path) for path in tmp_path.iterdir()} == {".token": 0o600}
+    with root_monitor(tmp_path) as second:
+        assert second.request("POST", "/api/v1/events", json={"text": "hi"}).status_code == 201
+    assert second.token == first.token
+    assert "newest 2,000,000,000 bytes" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("kind", "file"), [("compose", "docker-compose.yml"), ("stack", "stack.yml")]
+)
+def test_the_monitors_options_reach_a_generated_file(tmp_path, kind, file):
+    flags = ["--record-limit=50 GB", "--allow-host=b.example", "--allow-host=a.example"]
+    radarnet("deploy", kind, "ring", "--out", tmp_path, *flags)
+    assert set(yaml.safe_load((tmp_path / file).read_text())["services"]["monitor"]["command"]) >= {
+        "--record-limit=${RADARNET_RECORD_LIMIT:-50GB}",
+        "--recording=${RADARNET_RECORDING:-on}",
+        "--token-file=/recordings/.token",
+        *flags[1:],
+    }
 
 
 def test_each_image_is_built_by_one_service_and_pulled_by_none(tmp_path):
@@ -164,6 +212,8 @@ def test_a_users_own_files_are_never_replaced(tmp_path, theirs):
     [
         (["--selector=optimal"], "centralised"),
         (["--scans=5"], "needs --lockstep"),
+        (["--record-limit=10kB"], "too small"),
+        (["--allow-host=http://radar.example"], "no scheme"),
         (["--checkout"], "no checkout"),
         (["--checkout", "--seed=9"], "as it is"),
     ],

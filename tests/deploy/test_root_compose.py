@@ -133,6 +133,13 @@ def test_the_monitor_records_to_its_volume(network):
     recording = network.state()["recording"]
     assert recording["error"] is None
     assert recording["file"] in docker("exec", monitor, "sh", "-c", "echo /recordings/*")
+    assert "--record-limit=2GB" in network.containers()["monitor"]["Config"]["Cmd"]
+
+
+def test_each_service_tells_once_of_its_start(network):
+    log = network.compose("logs")
+    for name in ("monitor", "truth", *(f"radar {radar}" for radar in RADARS)):
+        assert log.count(f"{name}: started for scenario 'airspace'") == 1
 
 
 @pytest.mark.parametrize(
@@ -227,6 +234,15 @@ def test_another_deployment_of_the_same_file_is_left_alone(network):
         with holding(other, "pause", "north"):
             assert listed(other, "state") == {"north": "paused"}
             assert set(listed(network, "state").values()) == {"running"}
+
+
+def test_the_token_outlives_a_restart_of_the_monitor(network):
+    monitor = network.containers()["monitor"]["Id"]
+    docker("restart", monitor)
+    network.wait_all_alive()
+    before, after = re.findall(r"#token=(\S+)", docker("logs", monitor))
+    assert before == after
+    assert docker("exec", monitor, "stat", "-c", "%a", "/recordings/.token").strip() == "600"
 
 
 def test_stops_promptly_and_leaves_nothing_behind(started):

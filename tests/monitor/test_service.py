@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 import httpx
 import psutil
 import pytest
+import zmq
 from support import COMMAND, TOKEN, Monitor, live, radarnet_json, wait_for
 
 from radarnet.common.scenario.files import as_data
@@ -38,12 +39,29 @@ def test_a_monitor_alone_answers_and_stops_with_a_stream_open(nobody, tmp_path, 
         state = monitor.state()
         assert (state["scan"], state["clock"]["truth_alive"]) == (0, False)
         assert monitor.alive() == {"r1": False, "r2": False, "r3": False}
-        assert monitor.request("GET", "/healthz").status_code == 200
+        assert monitor.request("GET", "/healthz", headers={"Host": "any"}).status_code == 200
         assert monitor.request("POST", "/api/v1/faults", json={"kind": "cut"}).status_code == 503
         with httpx.stream("GET", f"{monitor.url}/api/v1/stream", trust_env=False):
             process.terminate()
             assert process.wait(30) == 0
     assert [path.suffix for path in tmp_path.iterdir()] == [".db"]
+
+
+def test_a_monitor_tells_once_of_its_start_and_counts_junk(nobody, capfd):
+    with zmq.Context() as context, context.socket(zmq.ROUTER) as truth:
+        truth.linger, truth.rcvtimeo = 0, 60_000
+        flag = f"--truth=127.0.0.1:{truth.bind_to_random_port('tcp://127.0.0.1')}"
+        with started(COMMAND, "serve", *monitor_alone(nobody), flag) as (_, monitor):
+
+            def is_counted():
+                truth.send_multipart([truth.recv_multipart()[0], b"junk"])
+                text = monitor.request("GET", "/metrics").text
+                return float(text.partition("\nradarnet_monitor_invalid_total ")[2].split()[0])
+
+            wait_for(is_counted, "the count")
+    address = monitor.url.removeprefix("http://")
+    [line] = (line for line in capfd.readouterr().err.splitlines() if "started" in line)
+    assert line == f"monitor: started for scenario 'three-radars', listening on {address}"
 
 
 def test_the_process_fails_when_its_feed_does(nobody):
@@ -84,7 +102,10 @@ def test_a_recording_survives_its_writer_and_the_network_a_full_disk(tmp_path, c
         error = wait_for(lambda: network.state()["recording"]["error"], "the disk to fill")
         network.wait_scans(2)
     assert "run-2.db stopped after scan" in error and "disk full" in error
-    assert error in capfd.readouterr().err
+    log = capfd.readouterr().err
+    assert error in log
+    starts = [line.partition(":")[0] for line in log.splitlines() if ": started for " in line]
+    assert sorted(starts) == ["monitor", "monitor", "radar r1", "radar r2", "radar r3", "truth"]
     with closing(Playback(second)) as playback:
         assert list(playback.snapshots())
 
@@ -99,12 +120,13 @@ def test_a_lockstep_run_records_what_the_in_process_run_does(recorded, tmp_path)
             assert ours.query(f"SELECT * FROM {table}") == theirs.query(f"SELECT * FROM {table}")
 
 
-def test_a_finished_lockstep_run_serves_its_result():
+def test_a_finished_lockstep_run_serves_its_result_and_tells_of_no_start(capfd):
     scenario = prepare("three-radars", scans=5)
     with local_network(scenario, lockstep=True, port=0) as (link, events):
         result = next(event["result"] for event in events if "result" in event)
         monitor = Monitor(link.partition("/#")[0])
         assert monitor.request("GET", "/api/v1/result").json() == result
+    assert "started" not in capfd.readouterr().err
 
 
 @pytest.mark.parametrize("mode", [[], ["--network"]], ids=["in-process", "lockstep"])

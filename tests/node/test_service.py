@@ -123,7 +123,8 @@ def test_a_radar_says_once_that_a_peer_runs_another_release(tmp_path, capfd):
         for _ in range(3):
             bench.router.send(bench.route, older + zlib.crc32(older).to_bytes(4, "little"))
         bench.scan()
-    [line] = capfd.readouterr().err.splitlines()
+    start, line = capfd.readouterr().err.splitlines()
+    assert start.startswith("radar r1: started for scenario ")
     assert "truth at 127.0.0.1" in line
     assert f"speaks protocol version 1, and this service version {wire.VERSION}" in line
 

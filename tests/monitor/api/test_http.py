@@ -3,6 +3,7 @@ import socket
 
 import httpx
 import pytest
+import zmq
 from prometheus_client.parser import text_string_to_metric_families
 from support import live, radarnet, radarnet_json, wait_for
 
@@ -18,7 +19,7 @@ CHANGES = [
 
 @pytest.fixture(scope="module")
 def running(hostile):
-    with live(hostile) as network:
+    with live(hostile, "--allow-host=Radar.example", "--allow-host=x") as network:
         wait_for(lambda: all(network.alive().values()), "every radar")
         yield network
 
@@ -60,7 +61,44 @@ def test_state_can_be_asked_for_one_radar_and_one_target(network):
 def test_a_change_needs_the_token_whatever_its_body(network, method, path):
     for given in (None, b"Bearer wrong", b"Basic test-token", b"Bearer \xff"):
         headers = {"Authorization": given} if given else {}
-        assert network.request(method, path, headers=headers, content="{").status_code == 401
+        answer = network.request(method, path, headers=headers, content="{")
+        assert answer.status_code == 401 and "docker compose logs monitor" in answer.text
+
+
+def test_only_the_allowed_hosts_and_loopback_are_answered(network):
+    def status(host, method="GET", path="/healthz"):
+        headers = {"Host": host, "Authorization": f"Bearer {network.token}"}
+        return network.request(method, path, headers=headers).status_code
+
+    for host in ("radar.example", "RADAR.example.:443", "localhost:1", "127.0.0.1", "[::1]:80"):
+        assert status(host) == 200
+    for host in ("other.example", "radar.example.other", "a.radar.example", "x:1@y", "[x", ""):
+        assert status(host) == 400
+    assert status("other.example", "DELETE", "/api/v1/faults") == 400
+    assert status("other.example", path="/static/main.js") == 400
+
+
+@pytest.mark.parametrize("path", ["/", "/healthz", "/metrics"])
+def test_head_is_answered_as_get_is(network, path):
+    head, whole = (network.request(method, path, headers={}) for method in ("HEAD", "GET"))
+    assert (head.status_code, head.content) == (200, b"")
+    assert head.headers["content-type"] == whole.headers["content-type"]
+
+
+def test_junk_at_the_truth_servers_two_sockets_shows_in_the_metrics(network):
+    def count():
+        text = network.request("GET", "/metrics").text
+        return float(text.partition("\nradarnet_truth_invalid_total ")[2].split()[0])
+
+    assert count() == 0
+    with zmq.Context() as context:
+        for sent, word in enumerate(("--id=r1", "monitor"), 1):
+            [flag] = (f for f in network.process(word).cmdline() if f.startswith("--truth="))
+            with context.socket(zmq.DEALER) as client:
+                client.linger = 0
+                client.connect(flag.replace("--truth=", "tcp://"))
+                client.send(b"junk")
+                wait_for(lambda sent=sent: count() == sent, "the count")
 
 
 @pytest.mark.parametrize(
@@ -199,6 +237,7 @@ def test_the_fault_command_names_what_is_wrong(network, nobody):
 
     assert "missing key 'rate'" in error("add", "loss")
     assert "needs the token" in error("add", "cut", url=network.url)
+    assert "compose logs monitor" in error("add", "cut", url=f"{network.url}/#token=old")
     assert "unknown fault" in error("clear", "none")
     assert "expected http://HOST:PORT" in error("list", url="file:///x")
     assert "is not the monitor" in error("list", url=f"{network.url}/elsewhere", expect=1)
