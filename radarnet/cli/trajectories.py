@@ -1,6 +1,7 @@
 """`radarnet tracks` and `radarnet init`: from a trajectory file to a scenario."""
 
 import shlex
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -83,8 +84,8 @@ def tracks(
         ("ids", f"{len(fixes.ids):,}: {shown}"),
         ("fixes kept", f"{len(fixes.time):,}"),
         ("rows dropped", f"{sum(fixes.dropped.values()):,}"),
-        ("start", fixes.describe_time(first)),
-        ("end", fixes.describe_time(last)),
+        ("start", _when(fixes, first)),
+        ("end", _when(fixes, last)),
         *((name, f"{low:.8g} to {high:.8g}") for name, (low, high) in fixes.extent().items()),
         *((f"{role} column", name) for role, name in fixes.columns.items()),
     ]
@@ -152,6 +153,13 @@ def init(
         raise InputError(f"{out}: cannot be written: {error.strerror}") from None
     name = shlex.quote(str(out))
     print(f"Wrote {out}. Next: `radarnet run {name}`, or `radarnet up {name}` to watch it.")
+
+
+def _when(fixes: "Fixes", seconds: float) -> str:
+    """Seconds with no date are often the time of day."""
+    text = fixes.describe_time(seconds)
+    is_long = text.endswith(" s") and seconds >= 3600
+    return f"{text} ({timedelta(seconds=int(seconds))})" if is_long else text
 
 
 def _settings(options: dict[str, Any]) -> dict[str, str]:

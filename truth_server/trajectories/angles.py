@@ -12,7 +12,8 @@ from radarnet.truth_server.trajectories.numbers import is_blank, plain, read_all
 
 LARGEST = 1_820_000  # 181° 59′ 59″ with nothing between its parts
 _PART = r"(\d+(?:\.\d+)?)"
-_SEXAGESIMAL = re.compile(rf"{_PART}[°ºd: ]*(?:(?<=\D){_PART}['′: ]*(?:(?<=\D){_PART}[\"'′ ]*)?)?")
+_MARK = r"(?:[-°ºdm:'′’\"” ]|eg|in)"
+_SEXAGESIMAL = re.compile(rf"{_PART}(?:{_MARK}+{_PART}(?:{_MARK}+{_PART})?)?{_MARK}*")
 _BARE = re.compile(r"([NSEW]?) *[-+]?(\d+)(?:[.,]\d*)? *([NSEW]?)", re.IGNORECASE)
 _WKT = re.compile(r"(?:SRID=4326;)?POINT ?Z? ?\( ?(\S+) ([^\s)]+)[^)]*\)", re.IGNORECASE)
 
@@ -43,6 +44,8 @@ def split_position(text: str) -> tuple[str, str]:
     if point := _WKT.fullmatch(text):
         return point[2], point[1]
     text = text.strip("()")
+    if lettered := re.fullmatch(r"(\d[^;]*?[NS])[ ,;/]*(\d.*[EW])", text):
+        return lettered[1], lettered[2]
     for separator in (";", ", ", ",", " "):
         if len(parts := text.split(separator)) == 2:
             return parts[0], parts[1]
@@ -83,7 +86,8 @@ class Packing:
         size = size[np.isfinite(size)]
         if not len(size):
             return 1
-        digits = digits if style == "lettered" else 0  # 0027.5 W has its zeros for a reason
+        # 0027.5 W has its zeros for a reason. So have plain numbers of just NMEA's two widths.
+        digits *= style == "lettered" or [width for _, width in self._styles] == [4, 5]
         if digits > 5 or np.median(size) > (9100, 18100)[axis]:
             return 3
         beyond = size > (90 if axis == 0 and style == "lettered" else 360)

@@ -6,11 +6,8 @@ import re
 from radarnet.common.errors import InputError, suggest
 from radarnet.common.scenario.recorded import Columns, setting
 from radarnet.truth_server.trajectories.angles import degrees, split_position
-from radarnet.truth_server.trajectories.names import lookup, name_key, ranked
-from radarnet.truth_server.trajectories.numbers import is_blank
+from radarnet.truth_server.trajectories.names import lookup, ranked
 from radarnet.truth_server.trajectories.table import Table
-
-_GLANCE = 100  # values that it takes to tell what a column holds
 
 
 def given_column(table: Table, role: str, wanted: str) -> int:
@@ -30,11 +27,6 @@ def ambiguous(table: Table, role: str, columns: list[int]) -> InputError:
 def not_found(table: Table, what: str, advice: str) -> InputError:
     names = ", ".join(name[:30] for name in table.header[:30])
     return InputError(f"found no {what} among the columns {names}; {advice}, by name or number")
-
-
-def glance(table: Table, column: int) -> list[str]:
-    values = [value for value in table.values(column) if not is_blank(value)]
-    return values[:: len(values) // _GLANCE + 1]
 
 
 def find_position(table: Table, wanted: Columns) -> dict[str, int]:
@@ -64,16 +56,29 @@ def _named(table: Table, role: str) -> list[int]:
     return [
         column
         for column in columns
-        if any(math.isfinite(degrees(split_position(v)[1], "EW")) for v in glance(table, column))
+        if any(math.isfinite(degrees(split_position(v)[1], "EW")) for v in table.glance(column))
     ]
 
 
-def find_hemisphere(table: Table, column: int, letters: str) -> int | None:
-    """GPS loggers write angles without a sign, and N or S, E or W in a column of its own."""
-    for other, heading in enumerate(table.header):
-        key = name_key(heading)
-        if other == column + 1 or re.search(f"^{letters.lower()}|(lat|lon).*(dir|hem|ref)", key):
-            values = {value.upper() for value in glance(table, other)}
+def gather_angle(table: Table, column: int, role: str) -> None:
+    """Loggers write an angle's minutes, and N or S, in columns of their own or in its name."""
+    letters = "NS" if role == "lat" else "EW"
+    keys = [re.sub("[^a-z]", "", heading.lower()) for heading in table.header]
+    parts, sides = [column], []
+    for unit in ("min(utes?)?", "sec(onds?)?"):
+        parts += [n for n, key in enumerate(keys) if re.fullmatch(f"{role}[a-z]*{unit}", key)][:1]
+    for other, key in enumerate(keys):
+        if other == column + 1 or re.search(f"^{letters.lower()}|{role}|hem", key):
+            values = {re.sub("(ORTH|OUTH|AST|EST)$", "", v.upper()) for v in table.glance(other)}
             if values and values <= set(letters) and not re.search("head|course|wind", key):
-                return other
-    return None
+                sides.append(other)
+    if any(re.search("[.,]0*[1-9]", value) for value in table.glance(column)):
+        del parts[1:]  # only whole degrees go on in minutes
+    if len(parts) > 1:
+        table.rewrite(parts, lambda *texts: "°".join(texts))
+    if sides:
+        table.rewrite([column, sides[0]], lambda angle, side: f"{angle} {side[:1]}")
+    elif re.search(
+        rf"(?i)[(\[_ ](°|deg\w* )?({letters[1]}|south|west)[)\]]?$", table.header[column]
+    ):
+        table.rewrite([column], lambda angle: angle if "-" in angle else f"{angle} {letters[1]}")

@@ -17,23 +17,23 @@ from radarnet.truth_server.trajectories.stamps import day_readings
 
 Speller = Callable[[str], str]
 """Rewrites a value as `parse_stamp` reads it, or as nothing."""
-ClockTest = Callable[[Floats], int]
-"""`clock_width`, with what is known of a column."""
 
-_YMD = r"(?P<day>(?:19|20)\d\d[-_.:/]?\d\d[-_.:/]?\d\d)[-_.:t ]?"
-_H, _M, _S = r"(?P<h>[01]\d|2[0-3])", r"[-_.:h]?(?P<m>[0-5]\d)", r"[-_.:m]?(?P<s>[0-5]\d|60)"
+_DAY = (
+    r"(?P<day>(?:19|20)\d\d(?P<mark>[-_.:/]?)\d\d(?P=mark)\d\d|\d{4}(?:19|20)\d\d"
+    r"|\d{1,4}(?:[-_./ ]\d\d?[-_./ ]|[- ]?[a-z]{3}[- ]?)\d{1,4}(?!\d))[-_.:t ]?"
+)
+_H, _M, _S = r"(?P<h>[01]\d|2[0-3])", r"[-_.:h ]?(?P<m>[0-5]\d)", r"[-_.:m ]?(?P<s>[0-5]\d|60)"
 _FRACTION = r"(?P<f>[-_.,:]\d{1,9}|\d{2,3}|\d{6})?s?"
-_ZONE = r" ?(?P<zone>z|utc|[-+]\d\d:?\d\d)?"
+_ZONE = r"[ _]?(?P<zone>z|utc|gmt|[-+]\d\d(:?\d\d)?)?"
 _FORMS = {
     name: re.compile(pattern + _ZONE)
     for name, pattern in {
-        "%Y%m%d%H%M%S": _YMD + _H + _M + _S + _FRACTION,
-        "%Y%m%d%H%M": _YMD + _H + _M + r"(?:\.0+)?",
+        "%Y%m%d%H%M%S": _DAY + _H + _M + _S + _FRACTION,
+        "%Y%m%d%H%M": _DAY + _H + _M + r"(?:\.0+)?",
         "%y%m%d%H%M%S": r"(?P<day>\d{6})[-_t ]?" + _H + _M + _S + r"(?P<f>[.,]\d+)?",
-        "%d%m%Y%H%M%S": r"(?P<day>\d\d[-_.]?\d\d[-_.]?\d{4})[-_t ]?" + _H + _M + _S + _FRACTION,
-        "%Y%m%d%H": _YMD + _H,
+        "%Y%m%d%H": r"(?=19|20)" + _DAY + _H,
         "%Y%m%d": r"(?P<day>(?:19|20)\d{6})",
-        "%H.%M.%S": r"(?!\d+([.,]\d*)?$)" + _H + _M + _S + r"(?P<f>[.,]\d+)?s?",
+        "%H.%M.%S": r"(?!\d+([.,]\d*)?$)t?" + _H + _M + _S + r"(?P<f>[.,]\d+)?s?",
         "%M:%S.%f": r"(?P<m>[0-5]?\d):(?P<s>[0-5]\d)(?P<f>[.,]\d+)",
     }.items()
 }
@@ -59,7 +59,7 @@ def _respell(form: re.Pattern[str], text: str) -> str:
     if not (match := form.fullmatch(text.strip().lower())):
         return ""
     part = {name: value for name, value in match.groupdict().items() if value}
-    day = re.sub(r"\D", "", part.get("day", ""))
+    day = part.get("day", "").replace(":", "-")
     if day and not day_readings(day):
         return ""
     if "h" not in part and "m" not in part:

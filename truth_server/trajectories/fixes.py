@@ -88,6 +88,10 @@ def _read(path: Path, spec: Recorded, progress: Progress | None) -> Fixes:
 
     reasons = [reason for reason in REASONS if ledger.dropped[reason]]
     notes = [f"Dropped {ledger.describe(reason)}." for reason in reasons] + ledger.notes
+    if lost := len(ledger.dropped_ids) + len(reports.ids) - len(ids):
+        notes.append(
+            f"Kept {len(ids):,} of {len(ids) + lost:,} ids; all rows of the rest were dropped."
+        )
     if still := len(ids) - len(np.unique(target[continues])):
         notes.append(f"{still:,} of the ids have no two fixes to join, and are never replayed.")
     if layout.id is None and not spec.columns.id:

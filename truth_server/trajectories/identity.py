@@ -11,6 +11,7 @@ from radarnet.common.scenario.recorded import setting
 from radarnet.common.scenario.values import MAX_ID_LENGTH
 from radarnet.truth_server.trajectories.columns import ambiguous, given_column
 from radarnet.truth_server.trajectories.names import lookup, name_key, ranked
+from radarnet.truth_server.trajectories.numbers import is_blank
 from radarnet.truth_server.trajectories.sanity import is_scattered, on_sphere
 from radarnet.truth_server.trajectories.table import SAMPLE_ROWS, Table
 
@@ -40,6 +41,10 @@ def find_id(
     # An id that never comes again is still a target's, if the rows cannot be one target's path.
     path = places[usable][np.argsort(times[usable], kind="stable")]
     scattered = is_scattered(on_sphere(path) if geodetic else path)
+    if scattered:
+        unrepeated += [
+            n for n, name in enumerate(table.header) if re.search("(?i)(_|\\b|^uu?)id$", name)
+        ]
     return next((n for n in unrepeated if scattered or _names_targets(table, n)), None)
 
 
@@ -118,4 +123,4 @@ def tidy_id(text: str, mmsi: bool) -> str:
         )
     if mmsi and (whole := re.fullmatch(r"(\d+|\d{1,3}(?:[,. ']\d{3})+)(?:[.,]00?)?", text)):
         return re.sub(r"\D", "", whole[1])
-    return text
+    return "" if mmsi and is_blank(text) else text

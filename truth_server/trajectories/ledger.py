@@ -25,6 +25,7 @@ class Ledger:
     dropped: Counter[str] = field(default_factory=Counter)
     examples: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    dropped_ids: set[str] = field(default_factory=set)
     row_name: str = "line"
     """What the format calls the things that it numbers."""
 

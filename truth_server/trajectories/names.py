@@ -20,10 +20,10 @@ _PATTERNS = {
     "lon": (
         "lon|lng|long|longitude|longitud|longitudine|lange|laenge|langengrad|længdegrad",
         "(gps|pos|position|location|decimal|ais|wgs84)?(lon|lng|long|longitude)"
-        "(ew|e|wgs84|decimal)?",
+        "(ew|e|w|wgs84|decimal)?",
         f"(gps|pos|position)?(lon|lng|long|longitude){_ANGLE}",
     ),
-    "position": ("position|pos|latlon|latlng|latlong|location|coordinates|geometry|geom|wkt",),
+    "position": ("position|pos|lat(lon|lng|long)|lonlat|location|coordinates|geometry|geom|wkt",),
     "x": ("x", _X, f"(x|{_X}){_LENGTH}"),
     "y": ("y", _Y, f"(y|{_Y}){_LENGTH}"),
     "id": (
@@ -42,8 +42,8 @@ _PATTERNS = {
         "|zeit|uhrzeit|zeitstempel|datum|tid|dato|heure|fecha|hora|sec|secs|seconds|millis",
         "(?!.*(eta$|zone|arriv|depart|duration|delta|offset)).*(time|date|elapsed|epoch).*"
         "|lastcontact|(recorded|created|seen)at",
-        f"(t|ts)({any_of(TIME)})|(milli|micro|nano|[mun])sec(ond)?s?|micros|nanos|minutes|hours"
-        f"|({any_of(TIME)})(since|from|ofday).*|ms|hhmm(ss)?|clock",
+        f"(t|ts|zeit|ticks?)({any_of(TIME)})|(milli|micro|nano|[mun])sec(ond)?s?|micros|nanos|minutes|hours"
+        f"|({any_of(TIME)})(since|from|ofday).*|ms|hhmm(ss)?|clock|temps|tiempo|ticks?",
     ),
 }
 

@@ -9,8 +9,9 @@ import numpy as np
 from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import setting
+from radarnet.truth_server.trajectories import source
 from radarnet.truth_server.trajectories.angles import LARGEST
-from radarnet.truth_server.trajectories.identity import ONLY_ID, tidy_id
+from radarnet.truth_server.trajectories.identity import tidy_id
 from radarnet.truth_server.trajectories.layout import Layout
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.names import name_key
@@ -43,7 +44,7 @@ def read_reports(table: Table, layout: Layout, ledger: Ledger) -> Reports:
         numbers = [line for (line, _), kept in zip(chunk, keep, strict=True) if kept]
         rows = [row for (_, row), kept in zip(chunk, keep, strict=True) if kept]
         times.add(layout.time_texts(rows), numbers, layout.zones(rows))
-        labels = [ONLY_ID] * len(rows) if layout.id is None else [row[layout.id] for row in rows]
+        labels = map(layout.label, rows)
         targets.append(np.array([codes.setdefault(text, len(codes)) for text in labels], np.intp))
         places.append(place[keep])
         lines.append(np.array(numbers, np.intp))
@@ -54,7 +55,8 @@ def read_reports(table: Table, layout: Layout, ledger: Ledger) -> Reports:
     target = index[np.concatenate(targets)]
     time, line = times.finish(target), np.concatenate(lines)
     place = layout.unpack(np.concatenate(places), ledger.notes)
-    ledger.notes += layout.zone_notes(table.sample)
+    ledger.notes += filter(None, [layout.time_note(table.sample)])
+    ledger.dropped_ids -= {"", *codes}
     keep = np.ones(len(time), bool)
     beyond = _off_the_globe(place) if layout.geodetic else ~keep
     faults = {"out_of_range": beyond, "missing_id": target < 0, "unreadable_time": np.isnan(time)}
@@ -72,23 +74,26 @@ def read_reports(table: Table, layout: Layout, ledger: Ledger) -> Reports:
 def _well_formed(table: Table, layout: Layout, ledger: Ledger) -> Iterator[Row]:
     width, kind = len(table.header), layout.station_kind
     last: Row | None = None
-    for line, row in table.rows:
+    for line, row in islice(table.rows, source.MAX_LINES):
         if last:
             yield last
         last = None
-        if len(row) < layout.width and table.is_sbs:
+        if len(row) < table.width and table.is_sbs:
             ledger.drop("missing_position", 1)
-        elif len(row) < layout.width or (
+        elif len(row) < table.width or (
             # A separator inside a value has shifted the columns after it.
             len(row) > width and not table.is_sbs and "".join(row[width:]).strip()
         ):
             ledger.drop("malformed", 1, f"{ledger.at(line)}, with {len(row)} and not {width}")
         elif kind is not None and row[kind].strip().lower() in _FIXED_STATIONS:
             ledger.drop("not_a_vessel", 1)
+            ledger.dropped_ids.add(layout.label(row))
         else:
             last = line, row
+    if next(table.rows, None):
+        source.check_size(0, source.MAX_LINES + 1)
     # A file that was cut off may end in the middle of a number.
-    if last and len(last[1]) == layout.width < width and any(table.values(width - 1)):
+    if last and len(last[1]) == table.width < width and any(table.values(width - 1)):
         ledger.drop("malformed", 1, f"line {last[0]}, which is cut short")
     elif last:
         yield last
@@ -99,25 +104,23 @@ def _has_position(
 ) -> Bools:
     size = np.abs(place)
     keep: Bools = np.asarray((size <= (LARGEST if layout.geodetic else 1e8)).all(axis=1))
-    unavailable = np.zeros(len(place), bool)
-    if layout.geodetic:
-        unavailable = (size == (91, 181)).any(axis=1) | (size == 0).all(axis=1)
-    ledger.drop("not_available", unavailable.sum())
-    unread = np.isnan(place.sum(axis=1))
-    for n in np.flatnonzero(~keep & ~unavailable).tolist():
+    unavailable = ((size == (91, 181)).any(axis=1) | (size == 0).all(axis=1)) & layout.geodetic
+    keep &= ~unavailable
+    for n in np.flatnonzero(~keep).tolist():
         line, row = chunk[n]
-        texts = layout.position_texts(row)
-        if any(map(is_blank, texts)):
-            ledger.drop("missing_position", 1)
+        texts = [row[column] for column in layout.position.values()]
+        if unavailable[n] or any(map(is_blank, texts)):
+            ledger.drop("not_available" if unavailable[n] else "missing_position", 1)
+            ledger.dropped_ids.add(layout.label(row))
             continue
         names = [name.strip() for name in row]
         if names != table.header and set(layout.names.values()) <= set(names):
             raise InputError(
                 f"{ledger.at(line)} starts a table with other columns; split the file there"
             )
-        reason = "unreadable_position" if unread[n] else "out_of_range"
+        reason = "unreadable_position" if np.isnan(place[n]).any() else "out_of_range"
         ledger.drop(reason, 1, f"{ledger.at(line)}: {', '.join(repr(text[:40]) for text in texts)}")
-    return keep & ~unavailable
+    return keep
 
 
 def _off_the_globe(place: Floats) -> Bools:

@@ -29,10 +29,17 @@ def apart(points: Floats, lag: int = 1) -> Floats:
     return distances
 
 
-def zigzags(points: Floats) -> bool:
-    """Whether a path keeps coming back, as the rows of a few targets in turn do."""
+def _straightness(points: Floats) -> float:
+    """Near 1 for a path, along which two steps lead about twice as far as one."""
     steps = apart(points)
-    for lag in range(2, min(6, len(points) // 2 + 1)):
+    return float(apart(points, 2).sum() / max((steps[1:] + steps[:-1]).sum(), 1e-9))
+
+
+def zigzags(points: Floats) -> bool:
+    """Whether a path keeps coming back, as the rows of targets in turn do."""
+    steps = apart(points)
+    # One target that circles comes back too, but smoothly.
+    for lag in range(2, min(6 if _straightness(points) > 0.7 else 30, len(points) // 2 + 1)):
         step = steps[: 1 - lag]
         if ((apart(points, lag) < step / 3) & (step > _NOISE)).mean() > 0.6:
             return True
@@ -40,12 +47,19 @@ def zigzags(points: Floats) -> bool:
 
 
 def is_scattered(points: Floats) -> bool:
-    """Unlike a path, along which two steps lead about twice as far as one."""
     if len(points) < 3 or zigzags(points):
         return False
+    return bool(np.median(apart(points)) > (_FAR if _straightness(points) < 0.7 else 1e6))
+
+
+def _hops_between_paths(time: Floats, points: Floats) -> bool:
+    """Each leap lands just along from where the last one left. Bad fixes land anywhere."""
     steps = apart(points)
-    straightness = apart(points, 2).sum() / max((steps[1:] + steps[:-1]).sum(), 1e-9)
-    return bool(np.median(steps) > (_FAR if straightness < 0.7 else 1e6))
+    speeds = steps / np.maximum(np.diff(time), 1e-3)
+    if len(hops := np.flatnonzero(steps > _FAR)):
+        hops = hops[speeds[hops] > 5 * np.quantile(speeds, 0.25) + 40]
+    along = np.linalg.norm(points[hops[1:] + 1] - points[hops[:-1]], axis=1)
+    return len(hops) > 4 and bool(((along > 0) & (along < steps[hops[1:]] / 3)).mean() > 0.75)
 
 
 def count_clashes(target: Ints, time: Floats, points: Floats, lacks_id: bool) -> int:
@@ -56,7 +70,8 @@ def count_clashes(target: Ints, time: Floats, points: Floats, lacks_id: bool) ->
     if lacks_id:
         # A second target may stay for only a small part of the file.
         moments = np.unique(np.unique(time).searchsorted(time[1:][clashes]))
-        tangled = tangled or bool((moments[4:] - moments[:-4] == 4).any()) or zigzags(points)
+        tangled = tangled or bool((moments[4:] - moments[:-4] == 4).any())
+        tangled = tangled or zigzags(points) or _hops_between_paths(time, points)
     if tangled:
         raise InputError(
             "many rows put one target in two places at once, or by turns; name the column that "

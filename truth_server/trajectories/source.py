@@ -49,6 +49,8 @@ class Source:
         self._size = os.fstat(raw.fileno()).st_size
         self.progress: Progress = progress or (lambda done, total: None)
         self.guessed_code_page = False
+        self.records = 0
+        """Counted by a format that has no lines, so that their limit holds for it too."""
         self.head = stream.read(_BLOCK)
         self._encoding = encoding or _find_encoding(self.head)
         self._done = self._reported = 0
@@ -105,7 +107,7 @@ class Source:
             yield rest
 
     def _advance(self, size: int, lines: int, ended: bool) -> None:
-        check_size(size, lines)
+        check_size(size, lines := max(lines, self.records))
         if size > 16 * _BLOCK:
             # Refuse now what is plainly heading past a limit, not minutes from now.
             whole = self._size / max(self._raw.tell(), 1) / 1.5
@@ -175,7 +177,7 @@ def _unpack(stream: IO[bytes], raw: IO[bytes], stack: ExitStack) -> IO[bytes]:
     mark = stream.read(10)
     stream.seek(0)
     if mark.startswith(b"\x1f\x8b"):
-        return cast(IO[bytes], gzip.GzipFile(fileobj=stream))
+        return cast(IO[bytes], gzip.GzipFile(fileobj=stream, mode="rb"))
     if mark.startswith(b"BZh") and mark.endswith(b"1AY&SY"):
         return bz2.BZ2File(stream)
     if mark.startswith(b"\xfd7zXZ"):

@@ -13,18 +13,11 @@ SPREADSHEET_1970 = 25_569
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
-    r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?"
-    r"(?:([-+])(\d\d?):?(\d\d)?)?(?: utc)?$"
+    r"(?:(?<!\d)|(?<=\d{8})|(?<=\d{4}-\d\d-\d\d))"
+    r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)? ?(?:([ap])\.?m\.?(?![a-z]))? ?"
 )
-# 20200630T104935Z, 191209 104935.5 and 09.12.2019 10.49.35
-_CLOCK_WITHOUT_COLONS = re.compile(
-    r"(^\d{8}|^(?=\d{6}(?:\.|$))|.*\d[t _])(\d\d)[.-]?(\d\d)[.-]?(\d\d(?:[.,]\d+)?(?:z|[-+].+)?)"
-)
-# 10:00:00Z.250, 10:00:00:250 and 10:00:00 CEST
-_ODD_ENDING = re.compile(
-    r"([^:]*:\d\d(?::\d\d)?)(?:[.,:](\d+))?( ?[ap]\.?m\.?(?![a-z]))? ?(.*?)(?:[.,](\d+)z?)?"
-)
-_YEAR_LAST = re.compile(r"([a-z ]+ \d\d?) (.+) (\d{4})")  # Mon Jul 12 14:00:00 2021
+# After the clock: a zone, then a fraction as in 10:00:00Z.250, or a year as in Jul 12 14:00 2021.
+_ENDING = re.compile(r"(.*?)(?:[.,](\d+)z?|(?:^| )(\d{4}))?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 
 
@@ -38,31 +31,36 @@ class Stamp(NamedTuple):
 
 
 def parse_stamp(text: str) -> Stamp | None:
-    text = " ".join(text.lower().split())
-    if ":" not in text and (bare := _CLOCK_WITHOUT_COLONS.fullmatch(text)):
-        text = f"{bare[1]} {bare[2]}:{bare[3]}:{bare[4]}"
-    elif text[-5:-4] == " " and (ctime := _YEAR_LAST.fullmatch(text)):
-        text = f"{ctime[1]} {ctime[3]} {ctime[2]}"
-    if (stamp := _take_apart(text)) or not (odd := _ODD_ENDING.fullmatch(text)):
-        return stamp
-    fraction, zone = odd[2] or odd[5], read_zone(odd[4])
-    stamp = _take_apart(odd[1] + (f".{fraction}" if fraction else "") + (odd[3] or ""))
-    return stamp._replace(zone=zone) if stamp and (zone or not odd[4]) else None
-
-
-def _take_apart(text: str) -> Stamp | None:
-    clock = _CLOCK.search(text, max(text.find(":") - 2, 0))
-    if clock is None:
+    text = " ".join(text.lower().split()).strip("'")
+    if (colon := text.find(":")) < 0:
         return Stamp(text, math.nan, "") if day_readings(text) else None
-    day = text[: clock.start()].rstrip(" t,_")
-    hour, minute, second = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))
+    # The first colon may end the date, as in 15/Mar/2024:10:00:00.
+    return _take_apart(text, max(colon - 2, 0)) or _take_apart(text, colon + 1)
+
+
+def _take_apart(text: str, start: int) -> Stamp | None:
+    if not (clock := _CLOCK.search(text, start)) or not (end := _ending(text[clock.end() :])):
+        return None
+    day = text[: clock.start()].rstrip(" t,_") + end.day
+    hour, minute, second = int(clock[1]), int(clock[2]), float(f"{clock[3] or 0}.{clock[4] or 0}")
     if hour > 24 or minute > 59 or second >= 61 or (day and not day_readings(day)):
         return None
-    if clock[4]:
-        hour = hour % 12 + 12 * (clock[4] == "p")
-    if clock[6]:
-        minute -= int(clock[6] + "1") * (60 * int(clock[7]) + int(clock[8] or 0))
-    return Stamp(day, 3600 * hour + 60 * minute + second, "UTC" if clock[5] or clock[6] else "")
+    if clock[5]:
+        hour = hour % 12 + 12 * (clock[5] == "p")
+    return Stamp(day, 3600 * hour + 60 * minute + second + end.seconds, end.zone)
+
+
+@lru_cache(maxsize=4096)
+def _ending(text: str) -> Stamp | None:
+    """What the text after a clock adds to the stamp."""
+    if day_readings(text):
+        return Stamp(text, 0, "")
+    if not (part := _ENDING.fullmatch(text)) or (part[1] and not read_zone(part[1])):
+        return None
+    zone, seconds = read_zone(part[1]), float(f"0.{part[2] or 0}")
+    if zone.startswith(("+", "-")):
+        zone, seconds = "UTC", seconds - int(zone[:3]) * 3600 - int(zone[0] + zone[4:]) * 60
+    return Stamp(f" {part[3]}" if part[3] else "", seconds, zone)
 
 
 @lru_cache(maxsize=4096)
@@ -76,7 +74,7 @@ def day_readings(text: str) -> dict[str, int]:
         parts = [text[:4], text[4:6], text[6:]]
     elif re.fullmatch(r"\d{6}|\d{8}", text):
         parts = [text[:2], text[2:4], text[4:]]
-    elif re.fullmatch(r"\d+([-/. ]) ?\d+\1 ?\d+\.?|.*[a-z]{3}.*", text):
+    elif re.fullmatch(r"\d+([-/._ ]) ?\d+\1 ?\d+\.?|.*[a-z]{3}.*", text):
         parts = re.findall(r"[0-9]+|[a-z]{3,}", _WEEKDAY.sub("", text))
     else:
         return {}

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -11,11 +11,13 @@ from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Columns
 from radarnet.truth_server.trajectories import source
 from radarnet.truth_server.trajectories.names import lookup, ranked
+from radarnet.truth_server.trajectories.numbers import is_blank
 
 SAMPLE_ROWS = 3_000
 _HEAD_LINES = 200
 _MAX_COLUMNS = 1_000
 _SEPARATORS = (",", ";", "\t", "|", " ")
+_DIGIT = re.compile(r"\d")
 _SBS_MESSAGE = re.compile(r"MSG [1-8] \S* \S* ~?[0-9A-F]{6} ", re.IGNORECASE)
 _SBS_HEADER = (
     "message,type,session,aircraft_key,hex_ident,flight_key,date,time,logged_day,logged_clock,"
@@ -26,7 +28,7 @@ Row = tuple[int, list[str]]
 """The number of a line or a record, and its fields."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Table:
     header: list[str]
     sample: list[list[str]]
@@ -34,9 +36,28 @@ class Table:
     rows: Iterator[Row]
     """Every row that is not empty, the sample's included."""
     is_sbs: bool = False
+    width: int = 0
+    """The fewest fields that a usable row has."""
 
     def values(self, column: int) -> list[str]:
         return [row[column] for row in self.sample]
+
+    def glance(self, column: int) -> list[str]:
+        """Enough values to tell what a column holds."""
+        values = [value for value in self.values(column) if not is_blank(value)]
+        return values[:: len(values) // 100 + 1]
+
+    def rewrite(self, columns: list[int], join: Callable[..., str]) -> None:
+        """Makes one value of those in `columns`, and puts it in the place of the first."""
+        self.width = width = max(self.width, 1 + max(columns))
+
+        def rewritten(row: list[str]) -> list[str]:
+            if len(row) >= width and _DIGIT.search(row[columns[0]]):
+                row[columns[0]] = join(*[row[column].strip() for column in columns])
+            return row
+
+        self.sample = list(map(rewritten, self.sample))
+        self.rows = ((number, rewritten(row)) for number, row in self.rows)
 
 
 def read_table(lines: Iterator[str], wanted: Columns) -> Table:
@@ -47,7 +68,7 @@ def read_table(lines: Iterator[str], wanted: Columns) -> Table:
     separator, header, skip = sbs or _find_header(head, wanted)
     rows = _rows(chain(head[skip:], lines), skip, separator, len(header))
     first = list(islice(rows, 1))
-    if first and not sbs and _holds_units(first[0][1]):
+    if first and not sbs and not any(re.search(r"\d\d|^\W*\d", text) for text in first[0][1]):
         units = chain(first.pop(0)[1], [""] * len(header))
         header = [
             f"{name} ({unit})" if (unit := text.strip(" ()[]-")) else name
@@ -63,13 +84,7 @@ def make_table(
         raise InputError(if_empty)
     padding = [""] * len(header)
     sample = [[field.strip() for field in (row + padding)[: len(header)]] for _, row in first]
-    return Table(header, sample, _within_limit(chain(first, rows)), is_sbs)
-
-
-def _within_limit(rows: Iterator[Row]) -> Iterator[Row]:
-    yield from islice(rows, source.MAX_LINES)
-    if next(rows, None):
-        source.check_size(0, source.MAX_LINES + 1)
+    return Table(header, sample, chain(first, rows), is_sbs)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -90,10 +105,9 @@ def _rows(lines: Iterable[str], skip: int, separator: str, width: int) -> Iterat
             is_whole_row = line.count(separator) + 1 >= width and (
                 held.count(separator) + 1 >= width or not line.count('"') % 2
             )
-            if (
-                is_whole_row
-                or len(joined) > source.MAX_LINE_LENGTH
-                or not _fits(joined, separator, width)
+            # Two lines are one row if its quote is still open, or if it is complete.
+            if (is_whole_row or len(joined) > source.MAX_LINE_LENGTH) or not (
+                joined.count('"') % 2 or len(_split(joined, separator)) == width
             ):
                 yield held_number, held.replace('"', "").split(separator)
             else:
@@ -109,11 +123,6 @@ def _rows(lines: Iterable[str], skip: int, separator: str, width: int) -> Iterat
             yield number, fields
     if held:
         yield held_number, held.replace('"', "").split(separator)
-
-
-def _fits(joined: str, separator: str, width: int) -> bool:
-    """Whether two lines are better read as one row: its quote is still open, or it is complete."""
-    return bool(joined.count('"') % 2) or len(_split(joined, separator)) == width
 
 
 def _find_sbs(head: list[str]) -> tuple[str, list[str], int] | None:
@@ -134,8 +143,8 @@ def _find_header(head: list[str], wanted: Columns) -> tuple[str, list[str], int]
     """The separator, the column names, and the number of lines before the data."""
     # Titles and export details may name a column too, so the line that names the most wins.
     best: tuple[tuple[int, bool], str, list[str], int] | None = None
-    for separator in _SEPARATORS:
-        table = [_split(line, separator) for line in head]
+    tables = {separator: [_split(line, separator) for line in head] for separator in _SEPARATORS}
+    for separator, table in tables.items():
         for number, fields in enumerate(table):
             if not 2 <= len(fields) <= _MAX_COLUMNS or _is_data(fields):
                 continue
@@ -152,8 +161,7 @@ def _find_header(head: list[str], wanted: Columns) -> tuple[str, list[str], int]
         return best[1:]
 
     # No name is known. Find the table by its shape, so that its columns can be given by hand.
-    for separator in _SEPARATORS:
-        table = [_split(line, separator) for line in head]
+    for separator, table in tables.items():
         width = Counter(len(row) for row in table if any(row)).most_common(1)
         if width and width[0][0] > 1:
             number, fields = next((n, r) for n, r in enumerate(table) if len(r) == width[0][0])
@@ -176,7 +184,3 @@ def _roles_named(names: list[str], wanted: Columns) -> int:
         for role, given in wanted
         if role != "date"
     )
-
-
-def _holds_units(fields: list[str]) -> bool:
-    return not any(re.search(r"\d\d|^\W*\d", field) for field in fields)

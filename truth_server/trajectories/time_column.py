@@ -2,8 +2,9 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -12,20 +13,28 @@ from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded, setting
 from radarnet.truth_server.trajectories import digits
-from radarnet.truth_server.trajectories.columns import ambiguous, given_column, glance, not_found
+from radarnet.truth_server.trajectories.columns import ambiguous, given_column, not_found
 from radarnet.truth_server.trajectories.names import name_key, ranked
 from radarnet.truth_server.trajectories.numbers import is_blank, number
 from radarnet.truth_server.trajectories.stamps import day_readings, parse_stamp
 from radarnet.truth_server.trajectories.table import Table
 from radarnet.truth_server.trajectories.times import DAY, SMALLEST_EPOCH
 from radarnet.truth_server.trajectories.units import TIME, unit_in
-from radarnet.truth_server.trajectories.zones import read_zone, zone_in_column, zone_in_heading
+from radarnet.truth_server.trajectories.zones import (
+    UNSURE,
+    read_zone,
+    zone_in_column,
+    zone_in_heading,
+)
 
 _ZONE_NAME = re.compile(
     "(utc|gmt|tz|(time)?zone|local)(time)?(offs?e?t?|ofs?t?|diff)[a-z]{0,7}"
-    "|offset(from|to)?(utc|gmt)[a-z]{0,7}|(local)?(tz|timezone|zeitzone)(name|id)?"
+    "|(offset|hours)(from|to)?(utc|gmt)[a-z]{0,7}|(local)?(tz|timezone|zeitzone)(name|id|info)?"
 )
 _LOCAL_NAME = re.compile("loc[a]?l|lcl|lokal")
+_DATE_NAME = re.compile("dat[eou](?!time)|^day$|yymmdd|ddmmyy")
+_DATE_PARTS = ("year|yyyy|yr", "month|mon|mo", "day|dd|dy")
+_CLOCK_PARTS = ("hour|hh|hr", "minute|min|mm|mn", "seconds?|sec|ss")
 
 
 class _Contents(NamedTuple):
@@ -34,30 +43,31 @@ class _Contents(NamedTuple):
     spell: digits.Speller = str
 
 
-@dataclass(frozen=True)
-class TimeColumns:
+class TimeColumns(NamedTuple):
     time: int
-    is_numeric: bool
-    spell: digits.Speller
     date: int | None
-    date_width: int
-    """Of dates that are all digits, whose first zero a spreadsheet may have stripped."""
-    half_day: int | None
-    """The column of AM and PM."""
     zone: int | None
-    clock_test: digits.ClockTest
+    is_numeric: bool
+    clock_test: Callable[[Floats], int]
+    rival: int | None
+    """The time of the row, where `time` is that of the position."""
 
 
 def find_time(table: Table, spec: Recorded) -> TimeColumns:
-    given_date = spec.columns.date
-    date = given_column(table, "date", given_date) if given_date else None
-    zones = [n for n in range(len(table.header)) if _holds_zones(table, n)]
+    """Also rewrites a written time as `parse_stamp` reads it, with its date in front."""
+    date = given_column(table, "date", spec.columns.date) if spec.columns.date else None
+    keys = list(map(name_key, table.header))
+    zones = [n for n in range(len(keys)) if _holds_zones(table, n)]
     tiers = [[n for n in tier if n not in zones] for tier in ranked("time", table.header)]
     kinds = {column: _contents(table, column, spec).kind for tier in tiers for column in tier}
-    time = _choose(table, spec, tiers, kinds, date)
+    parts = _parts(keys, _CLOCK_PARTS)
+    has_time = spec.columns.time or any(kinds[n] not in ("", "date") for n in kinds.keys() - parts)
+    if parts and not has_time:
+        table.rewrite(parts, lambda h, m="0", s="0": f"{h}:{m:0>2}:{_any_number(s):09.6f}")
+    time = parts[0] if parts and not has_time else _choose(table, spec, tiers, kinds, date)
     kind, spell = _contents(table, time, spec)
     if not kind:
-        raise _unreadable_times(table, time, next(iter(glance(table, time)), ""))
+        raise _unreadable_times(table, time)
 
     if kind in ("stamp", "epoch", "date"):
         date = None
@@ -67,24 +77,44 @@ def find_time(table: Table, spec: Recorded) -> TimeColumns:
             f"so it cannot go with {setting('date')}"
         )
     elif kind != "number" and date is None:
+        if len(parts := _parts(keys, _DATE_PARTS)) == 3 and "date" not in kinds.values():
+            table.rewrite(parts, "{}-{}-{}".format)
+        named = {*kinds, *parts[:1], *(n for n, key in enumerate(keys) if _DATE_NAME.search(key))}
+        dates = [n for n in named - {time} if _contents(table, n, spec).kind == "date"]
         # Of `utc date, utc time, local date, local time`, each time follows its own date.
-        dates = [n for n in kinds if kinds[n] == "date" and n != time]
         date = min(dates, key=lambda column: (abs(column - time), column), default=None)
     # Digits with no date stay numbers for now, so that the whole column decides what they are.
     is_numeric = kind in ("epoch", "number") or (kind == "digits" and date is None)
-    halves = set(map(str.upper, glance(table, time + 1))) if time + 1 < len(table.header) else None
-    local = [n for n in kinds if _LOCAL_NAME.search(name_key(table.header[n]))]
+    clock_test = _clock_test(table, time, dated=False)
+    if not is_numeric:
+        _respell(table, time, spell, date)
+    local = [n for n in kinds if _LOCAL_NAME.search(keys[n])]
     is_local = not zone_in_heading(table.header[time]) and (time in local or not local)
-    return TimeColumns(
-        time=time,
-        is_numeric=is_numeric,
-        spell=str if is_numeric else spell,
-        date=date,
-        date_width=0 if date is None else _date_width(glance(table, date)),
-        half_day=time + 1 if halves and halves <= {"AM", "PM"} and not is_numeric else None,
-        zone=zones[0] if zones and is_local and kind != "epoch" else None,
-        clock_test=_clock_test(table, time, dated=False),
-    )
+    zone = zones[0] if zones and is_local and kind != "epoch" else None
+    rivals = [n for n in tiers[2] if kinds[n] in ("stamp", "epoch") and time in tiers[0]]
+    return TimeColumns(time, date, zone, is_numeric, clock_test, next(iter(rivals), None))
+
+
+def _parts(keys: list[str], patterns: tuple[str, ...]) -> list[int]:
+    """The columns of a time that is spread over several, as far as they go."""
+    found = ([n for n, key in enumerate(keys) if re.fullmatch(each, key)] for each in patterns)
+    return [columns[0] for columns in takewhile(bool, found)]
+
+
+def _respell(table: Table, time: int, spell: digits.Speller, date: int | None) -> None:
+    if spell is not str:
+        table.rewrite([time], spell)
+    halves = set(map(str.upper, table.glance(time + 1))) if time + 1 < len(table.header) else None
+    if halves and halves <= {"AM", "PM"}:
+        table.rewrite([time, time + 1], "{} {}".format)
+    if date is not None:
+        # Five digits are a spreadsheet's day, unless the column shows them to be a short 010324.
+        days = table.glance(date)
+        is_short = all(map(str.isdigit, days)) and any(
+            len(v) != 5 or not day_readings(v) for v in days
+        )
+        width = 0 if not is_short else 8 if max(map(len, days)) > 6 else 6
+        table.rewrite([time, date], lambda clock, day: f"{day.zfill(width)} {clock}")
 
 
 def _choose(
@@ -105,8 +135,8 @@ def _choose(
     options = whole or clocks or surest("number") or surest("date")
     if not options:
         for column in kinds:
-            if values := glance(table, column):
-                raise _unreadable_times(table, column, values[0])
+            if table.glance(column):
+                raise _unreadable_times(table, column)
         # Under a name that nobody knows, a date and time still looks like nothing else.
         options = [n for n in range(len(table.header)) if _is_plainly_a_time(table, n, spec)]
     if not options:
@@ -117,12 +147,13 @@ def _choose(
 
 
 def _is_plainly_a_time(table: Table, column: int, spec: Recorded) -> bool:
-    values = glance(table, column)
+    values = table.glance(column)
     may_be_ids = all(value.isdigit() and len(value) < 14 for value in values)
     return not may_be_ids and _contents(table, column, spec).kind == "stamp"
 
 
-def _unreadable_times(table: Table, column: int, value: str) -> InputError:
+def _unreadable_times(table: Table, column: int) -> InputError:
+    value = next(iter(table.glance(column)), "")
     return InputError(
         f"column {table.header[column]!r} holds {value[:60]!r}, which is not a time such as "
         f"2021-07-12 14:00:00Z or 1626098400; choose another column with {setting('time')}, "
@@ -131,19 +162,24 @@ def _unreadable_times(table: Table, column: int, value: str) -> InputError:
 
 
 def _holds_zones(table: Table, column: int) -> bool:
-    heading = table.header[column]
-    if _ZONE_NAME.fullmatch(key := name_key(heading)):
-        return any(zone_in_column(heading, value) for value in glance(table, column))
-    # These names may mean anything, so a bare number will not do.
-    values = glance(table, column) if key in ("zone", "offset", "timeoffset") else []
+    heading, key = table.header[column], name_key(table.header[column])
+    if _ZONE_NAME.fullmatch(key):
+        return bool(table.glance(column))
+    # These names may mean anything: a bare number will do only as an offset that hardly changes.
+    is_loose = re.fullmatch("zone|utc|gmt|(time)?offset(h|hrs|hours|mins?|minutes)?", key)
+    values = set(table.glance(column)) if is_loose else set()
+    may_be_bare = key != "zone" and len(values) <= 2 and len(values) < len(table.sample)
     return bool(values) and all(
-        read_zone(value) and not re.fullmatch(r"[-+]?\d{1,3}|.", value) for value in values
+        (may_be_bare and not zone_in_column(heading, value).startswith(UNSURE))
+        if re.fullmatch(r"[-+]?\d{1,3}(\.\d+)?|.", value)
+        else read_zone(value)
+        for value in values
     )
 
 
 def _contents(table: Table, column: int, spec: Recorded) -> _Contents:
-    heading, values = table.header[column], glance(table, column)
-    named_date = bool(re.search("dat[eou](?!time)", name_key(heading)))
+    heading, values = table.header[column], table.glance(column)
+    named_date = bool(_DATE_NAME.search(name_key(heading)))
     if spec.time_format:
         spell = partial(digits.by_format, spec.time_format)
         if kind := _usual_kind(list(map(spell, values)), False):
@@ -155,7 +191,13 @@ def _contents(table: Table, column: int, spec: Recorded) -> _Contents:
     may_be_clock = has_date and all(re.fullmatch(r"\d{5,6}([.,]\d*)?", text) for text in values)
     if kind in ("epoch", "number") and has_unit and (spec.time_unit or not may_be_clock):
         return _Contents(kind)
-    if kind in ("epoch", "number", "") and values and (speller := digits.find_speller(values)):
+    if kind == "clock" and re.search(r"(?<![:\w])(mm?|min):s", heading.lower()):
+        return _Contents(kind, "0:{:0>5}".format)
+    # 10-01-00 may be a date, but not in a column with 10-00-40.
+    is_open = kind in ("epoch", "number", "") or (
+        kind == "date" and not all(map(parse_stamp, values))
+    )
+    if is_open and values and (speller := digits.find_speller(values)):
         return _Contents(_usual_kind(list(map(speller, values)), named_date=True), speller)
     if kind not in ("epoch", "number"):
         return _Contents(kind)
@@ -190,9 +232,9 @@ def _numbers(table: Table, column: int) -> Floats:
     return np.array([_any_number(value) for value in table.values(column) if not is_blank(value)])
 
 
-def _clock_test(table: Table, column: int, dated: bool) -> digits.ClockTest:
+def _clock_test(table: Table, column: int, dated: bool) -> Callable[[Floats], int]:
     """Weighs the column's name, its leading zeros, and whether there is a date beside it."""
-    heading, values = table.header[column].lower(), glance(table, column)
+    heading, values = table.header[column].lower(), table.glance(column)
     widths = {len(re.split("[.,]", value)[0]) for value in values}
     # Seconds of the day end at 86,400, so six digits of UTC are no count.
     is_utc = widths == {6} and re.fullmatch("(gps)?(time)?(utc|gmt)(time)?", name_key(heading))
@@ -208,13 +250,6 @@ def _clock_test(table: Table, column: int, dated: bool) -> digits.ClockTest:
     is_short = max(widths, default=0) <= 4 and bool(comes_round or is_padded)
     expected = is_short or max(widths, default=0) > 4
     return partial(digits.clock_width, expected=expected, least=4 if is_short else 6)
-
-
-def _date_width(values: list[str]) -> int:
-    """Five digits are a spreadsheet's day, unless the column shows them to be a short 010324."""
-    if not all(map(str.isdigit, values)) or all(len(v) == 5 and day_readings(v) for v in values):
-        return 0
-    return 8 if max(map(len, values)) > 6 else 6
 
 
 def _same_times(table: Table, spec: Recorded, first: int, second: int) -> bool:

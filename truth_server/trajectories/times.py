@@ -5,7 +5,8 @@ gathered first and those questions are settled at the end.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import timedelta
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from radarnet.common.arrays import Floats, Ints
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import EPOCH, Recorded, parse_zone, setting
-from radarnet.truth_server.trajectories.digits import ClockTest, clock_seconds
+from radarnet.truth_server.trajectories.digits import clock_seconds
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.numbers import Decimals
 from radarnet.truth_server.trajectories.stamps import (
@@ -28,7 +29,7 @@ from radarnet.truth_server.trajectories.zones import UNSURE, to_utc
 DAY = 86_400
 SMALLEST_EPOCH = 1e8  # 1973; smaller numbers count from the start of the recording
 _RANGE = (-2.2e9, 7.2e9)  # the years 1900 to 2198
-_LIKELY_EPOCH = 6e8  # 1989; a smaller number may well count from a device's start
+_LIKELY_EPOCH = 7e8  # 1992; a smaller number may well count from a device's start
 
 
 def format_time(seconds: float) -> str:
@@ -36,58 +37,57 @@ def format_time(seconds: float) -> str:
     return text.removesuffix("000") + "Z"
 
 
+@dataclass
 class _Times:
-    def __init__(self, spec: Recorded, ledger: Ledger) -> None:
-        self._spec = spec
-        self._ledger = ledger
-        self._chunks: list[Floats] = []
-        self._zones: dict[str, int] = {}
-        self._zone_chunks: list[Ints] = []
-        self.unit_is_guessed = False
-        """Whether plain numbers that are no likely date were taken for seconds."""
+    spec: Recorded
+    ledger: Ledger
 
-    def _add_zones(self, zones: Sequence[str]) -> None:
+    def __post_init__(self) -> None:
+        self._chunks: list[Floats] = []
+        self._zone_chunks: list[Ints] = []
+        self._zones: dict[str, int] = {}
+        self._days = {"": (0, 0)}  # each date as written: its number, and its first line
+        self.unit_is_guessed = False  # plain numbers that are no likely date were taken for seconds
+
+    def _add(self, chunk: Floats, zones: Sequence[str]) -> None:
         codes = {zone: self._zones.setdefault(zone, len(self._zones)) for zone in set(zones)}
-        self._zone_chunks.append(np.fromiter(map(codes.__getitem__, zones), np.int16))
+        self._zone_chunks.append(np.fromiter(map(codes.__getitem__, zones), np.int32))
+        self._chunks.append(chunk)
 
     def _to_utc(self, seconds: Floats, target: Ints) -> Floats:
-        codes, given = np.concatenate(self._zone_chunks), self._spec.time_zone
-        found = {}
-        for zone, code in sorted(self._zones.items()):
-            if (rows := (codes == code) & np.isfinite(seconds)).any():
-                found[zone] = rows
-        for zone, rows in found.items():
+        codes, given = np.concatenate(self._zone_chunks), self.spec.time_zone
+        used = set(np.unique(codes[np.isfinite(seconds)]).tolist())
+        found = {zone: code for zone, code in self._zones.items() if code in used}
+        for zone, code in sorted(found.items()):
             if zone.startswith(UNSURE) and not given:
                 raise InputError(
-                    f"the zone {zone[1:]!r} can mean several things; give {setting('time_zone')}"
+                    f"the zone {zone[1:]!r} is unknown or can mean several things; "
+                    f"give {setting('time_zone')}"
                 )
             if (name := zone if zone and zone[0] != UNSURE else given) and name != "UTC":
-                to_utc(seconds, rows, parse_zone(name), target, self._ledger.notes)
+                rows = (codes == code) & np.isfinite(seconds)
+                to_utc(seconds, rows, parse_zone(name), target, self.ledger.notes)
         if "" in found and len(found) > 1 and not given:
-            self._ledger.notes.append(
+            self.ledger.notes.append(
                 f"Some times name no zone, and were read as UTC; see {setting('time_zone')}."
             )
         return seconds
 
     def _without_date(self, seconds: Floats, target: Ints) -> Floats:
-        self._ledger.notes.append("Times have no date, and count from midnight.")
+        self.ledger.notes.append("Times have no date, and count from midnight.")
         return _in_range(_across_midnight(seconds, target))
 
 
+@dataclass
 class NumberTimes(_Times):
     """Times such as 1626098400, 1626098400000, 12.5, 104935, or a spreadsheet's 44389.58."""
 
-    def __init__(
-        self, spec: Recorded, ledger: Ledger, decimals: Decimals, unit: str, clock_test: ClockTest
-    ) -> None:
-        super().__init__(spec, ledger)
-        self._decimals = decimals
-        self._unit_in_heading = unit
-        self._clock_width = clock_test
+    decimals: Decimals
+    named_unit: str
+    clock_width: Callable[[Floats], int]
 
     def add(self, texts: Sequence[str], lines: Sequence[int], zones: Sequence[str]) -> None:
-        self._chunks.append(self._decimals.read(texts))
-        self._add_zones(zones)
+        self._add(self.decimals.read(texts), zones)
 
     def finish(self, target: Ints) -> Floats:
         values = np.concatenate(self._chunks)
@@ -95,33 +95,30 @@ class NumberTimes(_Times):
         if not len(known := values[np.isfinite(values)]):
             return values
         typical = float(np.median(known))
-        named = self._unit_in_heading
-        is_too_late = typical / PER_SECOND.get(named, 1 / DAY) > _RANGE[1] + SPREADSHEET_1970 * DAY
-        stated = self._spec.time_unit or ("" if is_too_late else named)
+        is_too_late = (
+            typical / PER_SECOND[self.named_unit or "s"] > _RANGE[1] + SPREADSHEET_1970 * DAY
+        )
+        stated = self.spec.time_unit or ("" if is_too_late else self.named_unit)
         unit = stated or _guess_unit(known, typical)
-        if not stated and unit == "s" and (width := self._clock_width(known)):
-            self._ledger.notes.append(
-                f"Digits were read as a clock; if they are a count, set {setting('time_unit')}."
-            )
-            return self._without_date(clock_seconds(values, width), target)
-        if typical > SMALLEST_EPOCH:
-            values[values <= 0] = np.nan  # a receiver that has no time yet
-        if unit == "days" and typical > 1000:  # fewer have passed since the recording began
+
+        def note(meaning: str) -> None:
             if not stated:
-                self._ledger.notes.append(
-                    f"Times were read as spreadsheet dates; if not, set {setting('time_unit')}."
-                )
+                advice = f"if not, set {setting('time_unit')}"
+                self.ledger.notes.append(f"Times were read as {meaning}; {advice}.")
+
+        if not stated and unit == "s" and (width := self.clock_width(known)):
+            note("the digits of a clock")
+            return self._without_date(clock_seconds(values, width), target)
+        if unit == "days" and typical > 1000:  # fewer have passed since the recording began
+            note("spreadsheet dates")
             return self._to_utc(_in_range(np.round((values - SPREADSHEET_1970) * DAY, 3)), target)
-        rate = PER_SECOND.get(unit, 1 / DAY)
-        seconds = values / rate
-        if typical / rate > _LIKELY_EPOCH:
-            seconds[seconds < SMALLEST_EPOCH] = np.nan  # in another unit than the rest
-        elif not stated:
-            self.unit_is_guessed = True
-            meaning = "seconds, with no date" if typical < SMALLEST_EPOCH else f"{unit} since 1970"
-            self._ledger.notes.append(
-                f"Times were read as {meaning}; if not, set {setting('time_unit')}."
-            )
+        seconds, typical = values / PER_SECOND[unit], typical / PER_SECOND[unit]
+        if typical > SMALLEST_EPOCH:
+            # A receiver that has no time yet, or a row in another unit than the rest.
+            seconds[seconds <= SMALLEST_EPOCH * (typical > _LIKELY_EPOCH)] = np.nan
+        if typical <= _LIKELY_EPOCH:
+            self.unit_is_guessed = not stated
+            note("seconds, with no date" if typical < SMALLEST_EPOCH else f"{unit} since 1970")
         return _in_range(seconds)
 
 
@@ -135,14 +132,11 @@ def _guess_unit(values: Floats, typical: float) -> str:
     return next((unit for unit in ("s", "ms", "us") if typical < 1e10 * PER_SECOND[unit]), "ns")
 
 
+@dataclass
 class WrittenTimes(_Times):
     """Times such as 2020-06-30T00:00:00, 30/06/2020 00:00:00, or 10:49:35 alone."""
 
-    def __init__(self, spec: Recorded, ledger: Ledger, usual_order: str | None) -> None:
-        super().__init__(spec, ledger)
-        self._usual_order = usual_order
-        self._days: dict[str, int] = {"": 0}
-        self._first_lines = [0]
+    is_day_first: bool
 
     def add(self, texts: Sequence[str], lines: Sequence[int], zones: Sequence[str]) -> None:
         """`zones` are for the times that name none."""
@@ -151,36 +145,31 @@ class WrittenTimes(_Times):
         for text, line in zip(texts, lines, strict=True):
             if text in parsed:
                 continue
-            if (stamp := parse_stamp(text)) is None:
-                parsed[text] = (0, math.nan)
-                continue
-            if stamp.day not in self._days:
-                self._days[stamp.day] = len(self._days)
-                self._first_lines.append(line)
-            # Spreadsheets leave out the time at midnight.
-            seconds = 0 if math.isnan(stamp.seconds) else stamp.seconds
-            parsed[text], own_zones[text] = (self._days[stamp.day], seconds), stamp.zone
-        self._chunks.append(np.array([parsed[text] for text in texts], float).reshape(-1, 2))
-        self._add_zones([own_zones.get(t) or zone for t, zone in zip(texts, zones, strict=True)])
+            parsed[text] = (0, math.nan)
+            if stamp := parse_stamp(text):
+                day, _ = self._days.setdefault(stamp.day, (len(self._days), line))
+                # Spreadsheets leave out the time at midnight.
+                seconds = 0 if math.isnan(stamp.seconds) else stamp.seconds
+                parsed[text], own_zones[text] = (day, seconds), stamp.zone
+        zones = [own_zones.get(text) or zone for text, zone in zip(texts, zones, strict=True)]
+        self._add(np.array([parsed[text] for text in texts], float).reshape(-1, 2), zones)
 
     def finish(self, target: Ints) -> Floats:
-        day, seconds = np.concatenate(self._chunks).T
+        which, seconds = np.concatenate(self._chunks).T
         if len(self._days) == 1:
             return self._without_date(seconds, target)
-        which: Ints = day.astype(np.intp)
-        return self._to_utc(_in_range(DAY * self._day_numbers()[which] + seconds), target)
-
-    def _day_numbers(self) -> Floats:
         order = self._order([day for day in self._days if day and not is_self_evident(day)])
-        numbers = []
-        for day in self._days:
-            readings = day_readings(day)
-            fitting = next(iter(readings)) if is_self_evident(day) else order
-            numbers.append(readings.get(fitting, math.nan))
-        return np.array(numbers, float)
+        days = [
+            min(day_readings(day).values())
+            if is_self_evident(day)
+            else day_readings(day).get(order)
+            for day in self._days
+        ]
+        midnights = DAY * np.array(days, float)[which.astype(np.intp)]
+        return self._to_utc(_in_range(midnights + seconds), target)
 
     def _order(self, days: list[str]) -> str:
-        given = self._spec.date_order
+        given = self.spec.date_order
         orders = [given] if given else ["dmy", "mdy", "ymd"]
         for day in days:
             if not (left := [order for order in orders if order in day_readings(day)]):
@@ -194,7 +183,7 @@ class WrittenTimes(_Times):
             if len({day_readings(day)[order] for order in orders}) == 1:
                 continue
             # No country writes the month first with points.
-            if "dmy" in orders and (self._usual_order == "dmy" or "." in day):
+            if "dmy" in orders and (self.is_day_first or "." in day):
                 return "dmy"
             options = " or ".join(
                 f"{format_time(DAY * day_readings(day)[order])[:10]} ({order})" for order in orders
@@ -206,7 +195,7 @@ class WrittenTimes(_Times):
         return orders[0]
 
     def _place(self, day: str) -> str:
-        return f"{self._ledger.at(self._first_lines[self._days[day]])}: the date {day!r}"
+        return f"{self.ledger.at(self._days[day][1])}: the date {day!r}"
 
 
 def _in_range(seconds: Floats) -> Floats:

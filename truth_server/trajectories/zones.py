@@ -1,5 +1,6 @@
 """Time zones as files name them, and local times to UTC."""
 
+import math
 import re
 from datetime import datetime, timedelta, tzinfo
 from functools import cache, lru_cache
@@ -8,10 +9,11 @@ from zoneinfo import available_timezones
 import numpy as np
 
 from radarnet.common.arrays import Bools, Floats, Ints
-from radarnet.truth_server.trajectories.units import TIME, unit_in
+from radarnet.truth_server.trajectories.numbers import is_blank
+from radarnet.truth_server.trajectories.units import PER_SECOND, TIME, unit_in
 
 UNSURE = "?"
-"""Put before a zone that can be read in two ways: CST is in America and in China."""
+"""Put before a zone that is unknown, or has two meanings: CST is in America and in China."""
 
 _HOURS = {
     "z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2,
@@ -21,7 +23,7 @@ _HOURS = {
     "edt": -4,
 }  # fmt: skip
 _SHARED = ("ast", "bst", "cst", "ist")
-_OFFSET = re.compile(r"\(?(?:[a-z]{3,4} ?)?([-+])(\d\d?)(?::?([0-5]\d)(?::00)?)?(?:[ (\[)].*)?")
+_OFFSET = re.compile(r"\(?(?:[a-z]{3,4} ?)?([-+])(\d\d?)(?::?([0-5]\d)(?::00)?)?(?:[ (\[)zh].*)?")
 
 
 @lru_cache(maxsize=1024)
@@ -45,9 +47,8 @@ def _zone_names() -> dict[str, str]:
 
 
 def _fixed(minutes: float) -> str:
-    if abs(minutes) > 14 * 60 or minutes % 15:
-        return ""
-    return f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02.0f}:{abs(minutes) % 60:02.0f}"
+    hours, rest = divmod(abs(round(minutes)), 60)
+    return f"{'-' if minutes < 0 else '+'}{hours:02}:{rest:02}" if hours < 15 else ""
 
 
 def zone_in_heading(heading: str) -> str:
@@ -64,16 +65,16 @@ def zone_in_column(heading: str, text: str) -> str:
     text = text.strip().replace("−", "-").replace(",", ".")
     if re.fullmatch(r"\d\d?:\d\d(:00)?|0\d{3}", text):
         text = f"+{text}"
-    if re.fullmatch(r"[-+]0\d{3}", text) or not re.fullmatch(r"[-+]?\d+(\.\d+)?", text):
-        return read_zone(text)
+    if re.fullmatch(r"[-+]0\d{3}", text) or not re.fullmatch(r"[-+]?\d{1,9}(\.\d+)?", text):
+        return read_zone(text) or ("" if is_blank(text) else UNSURE + text[:40])
     value = float(text)
-    if per_minute := {"h": 1 / 60, "min": 1, "s": 60, "ms": 60_000}.get(unit_in(heading, TIME)):
-        return _fixed(round(value / per_minute))
-    if abs(value) <= 14:
-        return _fixed(60 * value)
-    as_clock = read_zone(f"{value:+05.0f}") if abs(value) >= 100 else ""
-    readings = {as_clock, _fixed(value), _fixed(value / 60), _fixed(value / 60_000)} - {""}
-    return UNSURE + text if len(readings) > 1 else next(iter(readings), "")
+    if unit := unit_in(heading, TIME) or "h" * (abs(value) <= 14):
+        minutes = [value / PER_SECOND[unit] / 60]
+    else:
+        as_clock = math.copysign(abs(value) // 100 * 60 + abs(value) % 100, value)
+        minutes = [value, value / 60, value / 60_000, *[as_clock] * (abs(value) % 100 < 60)]
+    readings = {_fixed(each) for each in minutes if round(each, 6) % 15 == 0} - {""}
+    return readings.pop() if len(readings) == 1 else UNSURE + text
 
 
 def to_utc(seconds: Floats, local: Bools, zone: tzinfo, target: Ints, notes: list[str]) -> None:

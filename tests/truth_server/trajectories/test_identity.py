@@ -18,6 +18,7 @@ def once_each(heading, names, places):
         ("#object_id", "LKJIHGFEDCBA", HARBOUR),
         ("id", range(12), HARBOUR),
         ("name", "LKJIHGFEDCBA", HARBOUR),
+        ("buoy_id", "LKJIHGFEDCBA", HARBOUR),
         ("callsign", "LKJIHGFEDCBA", ROUTE),
     ],
 )
@@ -38,8 +39,18 @@ def test_numbered_rows_along_one_path_are_one_target(load, heading):
         [(k, 54 + n / 1000, 10 + k / 1e5) for k in range(20) for n in range(2)],
         [(600 * k + 200 * n, 54 + n / 50, 10 + k / 1000) for k in range(9) for n in range(3)],
         [(k, 54 + n / 5, 10 + k / 1e5) for k in range(200) for n in range(1 + (50 < k < 60))],
+        [(k, 54 + (k % 10 == 5) / 10, 10 + k / 1e4) for k in range(100)],
+        [(10 * k, 54 + k * 5 % 8 / 100, 10 + k // 8 / 1000) for k in range(80)],
     ],
-    ids=["few rows", "one moment", "side by side", "by turns", "for a while"],
+    ids=[
+        "few rows",
+        "one moment",
+        "side by side",
+        "by turns",
+        "for a while",
+        "seldom",
+        "eight by turns",
+    ],
 )
 @pytest.mark.parametrize("counter", ["row", "id"])
 def test_several_targets_with_no_id_are_refused(load, rows, counter):
@@ -56,6 +67,18 @@ def test_a_snapshot_with_no_id_is_refused_for_that(load):
     rows = [f"{k},{lat},{lon}\n" for k, (lat, lon) in enumerate((HARBOUR - (54, 10)) * 800)]
     with pytest.raises(InputError, match=r"not one target's path.*--id"):
         load("".join(["time,lat,lon\n", *rows]))
+
+
+def test_bad_fixes_are_no_second_target(load):
+    places = np.array([(54, 10 + k / 1000) for k in range(200)])
+    places[10::20] += np.random.default_rng(1).normal(0, 1, (10, 2))
+    assert load(once_each("row", range(200), places)).dropped == {"jump": 10}
+
+
+def test_ids_that_lose_all_their_rows_are_counted(load):
+    fixes = load("mmsi,time,lat,lon\n1,0,54,10\n1,9,91,181\n2,0,91,181\n3,,54,11\nNULL,0,54,12\n")
+    assert fixes.ids == ("1",)
+    assert any("Kept 1 of 3 ids" in note for note in fixes.notes)
 
 
 def test_a_receiver_at_rest_is_one_target(load):

@@ -50,6 +50,8 @@ SEMICOLONS = CLEAN.replace(",", ";")
 SPELLINGS = {
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
     "gzip": gzip.compress(CLEAN.encode("utf-16")),
+    "gzip twice": gzip.compress(gzip.compress(CLEAN.encode())),
+    "gzip in a zip": zipped(gzip.compress(CLEAN.encode()), ("a.csv.gz",)),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
     "zip": zipped(CLEAN, ("a.csv", "README.txt")),

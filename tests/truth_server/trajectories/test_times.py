@@ -41,6 +41,10 @@ def seconds(*arguments, **settings):
         ("%Y%m%d%H%M%S000", 20),
         ("%Y%m%d_%H%M%S_%f", 20),
         ("%d%m%Y%H%M%S", 20),
+        ("%Y%m%dT%H%M%S+0000", 20),
+        ("%d.%m.%Y %H.%M.%S", 20),
+        ("%d%b%y %H%M%S", 20),
+        ("%Y %m %d %H %M %S", 20),
         ("%Y%m%d%H%M", 60),
         ("%Y%m%dT%H%MZ", 60),
         ("%Y%m%d%H", 21_600),
@@ -48,6 +52,40 @@ def seconds(*arguments, **settings):
 )
 def test_digits_that_spell_a_date_are_no_count(load, codes, step):
     assert load(track("time", written(codes, step))).time.tolist() == seconds(step)
+
+
+@pytest.mark.parametrize("per_second", [10**3, 10**6, 10**9])
+def test_a_count_since_1970_spells_no_date(load, per_second):
+    """As digits, 1710496800000000 is also midnight on 17 October 4968."""
+    counts = [int(time) * per_second for time in seconds(1)]
+    assert load(track("time", counts)).time.tolist() == seconds(1)
+
+
+@pytest.mark.parametrize(
+    ("heading", "codes"),
+    [
+        ("year;month;day;hour;minute;second", "%Y;%m;%d;%H;%M;%S"),
+        ("date;hour;min;sec", "%Y-%m-%d;%H;%M;%S"),
+        ("Year;Month;Day;Time", "%Y;%m;%d;%H:%M:%S"),
+        ("day;time", "%Y_%m_%d;%H-%M-%S"),
+        ("yyyymmdd;hhmmss", "%Y%m%d;%H%M%S"),
+        ("time;year;month;day;hour", "%Y-%m-%d %H:%M:%S;1;1;1;1"),
+        ("time", "%d/%b/%Y:%H:%M:%S +0000"),
+        ("time", "%d%b%y:%H:%M:%S"),
+        ("time", "%H:%M:%S %d/%m/%Y"),
+        ("time", "%a %b %d %H:%M:%S UTC %Y"),
+    ],
+)
+def test_the_parts_of_a_time_are_found_wherever_they_stand(load, heading, codes):
+    assert load(track(heading, written(codes))).time.tolist() == seconds()
+
+
+def test_a_name_tells_minutes_and_seconds_from_a_clock(load):
+    assert load(track("time (mm:ss)", ["0:40", "1:00"])).time.tolist() == [40, 60]
+
+
+def test_a_long_count_of_nanoseconds_keeps_its_zero(load):
+    assert load(track("time_ns", [0, 10**9, 2 * 10**9])).time.tolist() == [0, 1, 2]
 
 
 def test_days_alone_are_dates(load):
@@ -139,7 +177,8 @@ def test_am_and_pm_may_have_their_own_column(load):
 UNITS = {
     1e-3: "timeMs|TIMEMS|time_msec|time(millisecond)|ms_since_boot|Time in milliseconds|t/ms"
     "|utcTimeMillis|time_ms_utc|Time [ms since start]",
-    1e-6: "TimeUS|timeus|time_usec|t [µs]|Time (μsec)|micros|timestampMicroseconds|t_us",
+    1e-6: "TimeUS|timeus|time_usec|t [µs]|Time (μsec)|micros|timestampMicroseconds|t_us|usTime",
+    1e-2: "time_cs|time_10ms|Time (1/100 s)",
     1e-9: "elapsedRealtimeNanos|time_nsec|TimeNS",
     1: "timestamps|times|time_sec|status_time|time_bus|Time (US/Eastern)|time_of_day",
     60: "time_min|Time (minutes)|minutes",
@@ -181,6 +220,8 @@ def test_an_absurd_pace_names_the_setting(load, times, unit):
         ("time;gmt_offset", ";-21600"),
         ("time;tz_offset_min", ";-360"),
         ("time;offset", ";-0600"),
+        ("time;offset_hours", ";-6"),
+        ("time;UTC+/-", ";-6"),
         ("time;Time Zone", ";America/Denver"),
         ("time;tz", ";MDT"),
         ("time;zone", ";UTC-6"),
@@ -212,7 +253,9 @@ def test_each_row_has_its_own_offset(load):
     assert load(track("time;utc_offset", rows)).time.tolist() == seconds(count=2)
 
 
-@pytest.mark.parametrize(("heading", "ending"), [("time", " CST"), ("time;utc_offset", ";-600")])
+@pytest.mark.parametrize(
+    ("heading", "ending"), [("time", " CST"), ("time;utc_offset", ";-600"), ("time;tz", ";Central")]
+)
 def test_a_zone_with_two_meanings_names_the_setting(load, heading, ending):
     text = track(heading, written(f"%Y-%m-%d %H:%M:%S{ending}", start=START.replace(hour=4)))
     with pytest.raises(InputError, match=r"several things.*--time-zone"):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 from typing import Any
 
 from radarnet.common.errors import InputError
@@ -33,7 +34,10 @@ def is_log(opening: str) -> bool:
 
 def read(source: Source, spec: Recorded, ledger: Ledger) -> Table:
     rows = _rows(require("pyais", "formats"), source, ledger)
-    table = make_table(["mmsi", "time", "lat", "lon"], rows, "holds no AIS position of a vessel")
+    first = list(islice(rows, 1))
+    causes = "".join(f"; {ledger.describe(reason)}" for reason in ledger.dropped)
+    empty = f"holds no AIS position of a vessel{causes}"
+    table = make_table(["mmsi", "time", "lat", "lon"], chain(first, rows), empty)
     if not any(table.values(1)):
         raise InputError(
             "holds AIVDM sentences with no times; log them with tag blocks (\\c:1635731889*hh\\) "
@@ -51,6 +55,7 @@ def _rows(pyais: Any, source: Source, ledger: Ledger) -> Iterator[Row]:
             continue
         if message.msg_type in _FIXED_STATIONS:
             ledger.drop("not_a_vessel", 1)
+            ledger.dropped_ids.add(str(message.mmsi))
         elif message.msg_type not in _POSITIONS or message.lat is None:
             ledger.drop("missing_position", 1)
         else:

@@ -47,6 +47,13 @@ def read(source: Source, spec: Recorded, ledger: Ledger) -> Table:
         _carry_addresses(records, columns["time (s)"])
         columns["x (m)"], columns["y (m)"] = _over_the_ground(records)
         ledger.notes.append("Positions are metres east and north of the radar, over the ground.")
+        known = records["address"] > 0
+        if known.any() and not known.all() and not spec.columns.id:
+            ledger.notes.append(
+                f"{len(np.unique(records['address'][known])):,} ids are Mode S addresses. The rest "
+                f"are the track numbers of {(~known).sum():,} plots with no address; to leave "
+                f"those out, set {setting('id')} to 'address'."
+            )
     else:
         if np.isfinite(records["lat"]).any():
             columns |= {"lat": records["lat"], "lon": records["lon"]}
@@ -61,6 +68,7 @@ def _decode(source: Source, ledger: Ledger) -> dict[int, Records]:
     others: Counter[int] = Counter()
     count = 0
     for number, captured, block in read_blocks(source, ledger):
+        source.records += 1
         if (category := block[0]) not in _FIELDS:
             others[category] += 1
             continue

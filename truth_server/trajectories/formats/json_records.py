@@ -48,7 +48,7 @@ def _objects(source: Source, ledger: Ledger) -> Iterator[Any]:
     """The outermost objects one by one, so that a long list or log is never held whole."""
     blocks = source.text()
     is_list = source.opening().startswith("[")
-    text, at, lines, ended, count, last = "", 0, 0, False, 0, ""
+    text, at, lines, ended, last = "", 0, 0, False, ""
     while True:
         between = _BETWEEN.match(text, at)
         assert between
@@ -64,7 +64,7 @@ def _objects(source: Source, ledger: Ledger) -> Iterator[Any]:
                     break
                 line_end = text.find("\n", at) % (len(text) + 1)
                 # Of one record a line, a damaged one is dropped. Else no later one can be trusted.
-                if is_list or not (count or text.startswith("{", line_end + 1)):
+                if is_list or not (source.records or text.startswith("{", line_end + 1)):
                     where = f"line {lines + error.lineno}, near {text[error.pos :][:20]!r}"
                     advice = f"; see {setting('encoding')}" * source.guessed_code_page
                     fault = f"damaged at {where}" if error.pos < len(text) else "cut short"
@@ -80,7 +80,7 @@ def _objects(source: Source, ledger: Ledger) -> Iterator[Any]:
             more = list(islice(blocks, 1 + len(text) // 200_000))
             text, ended = "".join([text, *more]), not more
         else:
-            count, last = count + 1, ""
+            source.records, last = source.records + 1, ""
             if isinstance(value, dict):
                 yield value
     if is_list and last != "]":

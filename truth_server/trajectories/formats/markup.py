@@ -46,14 +46,15 @@ def root_name(text: str) -> str:
     return root
 
 
-def _document(source: Source) -> str:
-    blocks, size = [], 0
+def _blocks(source: Source) -> Iterator[str]:
+    """The text, without the blanks and padding that XML allows at neither end."""
+    size = 0
     for block in source.text():
-        blocks.append(block)
+        block = (block if size else block.lstrip()).rstrip("\0\x1a")
+        if block and not size:
+            root_name(block)  # of the very text that is parsed, in which no entity may hide
         check_whole(size := size + len(block))
-    text = "".join(blocks).strip("\0\x1a \t\n")
-    root_name(text)
-    return text
+        yield block
 
 
 class _Names:
@@ -71,7 +72,7 @@ class _Names:
 def read_gpx(source: Source, spec: Recorded, ledger: Ledger) -> Table:
     gpxpy = require("gpxpy", "formats")
     try:
-        gpx = gpxpy.parse(_document(source))
+        gpx = gpxpy.parse("".join(_blocks(source)))
     except (gpxpy.gpx.GPXException, ValueError) as error:
         raise InputError(f"is a damaged GPX file ({str(error)[:200]})") from None
     tracks = [(t.name, [p for part in t.segments for p in part.points]) for t in gpx.tracks]
@@ -93,10 +94,19 @@ def read_gpx(source: Source, spec: Recorded, ledger: Ledger) -> Table:
 
 def read_kml(source: Source, spec: Recorded, ledger: Ledger) -> Table:
     try:
-        root = ElementTree.fromstring(_document(source))
+        parser = ElementTree.XMLParser()
+        for block in _blocks(source):
+            parser.feed(block)
+        root = parser.close()
     except ElementTree.ParseError as error:
         raise InputError(f"is a damaged KML file ({error})") from None
     has_tracks = root.find(".//{*}Track") is not None
+    events = [when.text or "" for when in root.iterfind(".//{*}Placemark/{*}TimeStamp/{*}when")]
+    if has_tracks and events:
+        ledger.notes.append(
+            f"Read the tracks, and not the placemarks beside them: {len(events):,} with a time, "
+            f"from {min(events).strip()[:40]!r} to {max(events).strip()[:40]!r}."
+        )
     rows = _kml_tracks(root) if has_tracks else _kml_points(root)
     empty = "is a KML file with no gx:Track and no points with times; a plain line has no times"
     return make_table(_HEADER, enumerate(rows, 1), empty)

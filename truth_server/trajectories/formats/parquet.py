@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from radarnet.common.errors import InputError
@@ -24,6 +25,9 @@ def read(source: Source, spec: Recorded, ledger: Ledger) -> Table:
             about, done = file.metadata, 0
             sizes = (about.row_group(n).total_byte_size for n in range(about.num_row_groups))
             check_size(sum(sizes), about.num_rows)
+            # A value that repeats is stored once, so only decoded rows show the whole size.
+            for few in islice(file.iter_batches(16, use_threads=False), 1):
+                check_size(few.nbytes / len(few) * about.num_rows, 0)
             for batch in file.iter_batches(_BATCH, use_threads=False):
                 flat = arrow.Table.from_batches([batch]).flatten().flatten()
                 header[:] = [

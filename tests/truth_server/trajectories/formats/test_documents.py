@@ -234,6 +234,12 @@ def test_what_is_read_in_one_piece_has_a_limit(load, monkeypatch, name):
         load(FILES[name])
 
 
+def test_parquet_is_limited_by_what_it_decodes_to(load, monkeypatch):
+    monkeypatch.setattr(source, "MAX_BYTES", 100_000)
+    with pytest.raises(TooLargeError, match="the limit is"):
+        load(parquet({"t": range(500), "x": [0] * 500, "y": [0] * 500, "note": ["a" * 999] * 500}))
+
+
 def test_a_list_of_records_is_not_held_whole_nor_too_long_a_line(load, monkeypatch):
     monkeypatch.setattr(source, "MAX_WHOLE", 1000)
     text = json.dumps([{"t": k, "x": k, "y": 0, "note": "é" * 20} for k in range(5000)])

@@ -33,6 +33,20 @@ def test_real_files_need_no_settings(name, an_id, rows, start, end):
     assert (format_time(fixes.time.min())[:19], format_time(fixes.time.max())[:19]) == (start, end)
 
 
+@pytest.mark.skipif("RADARNET_SAMPLE_TRACKS" not in os.environ, reason="needs the real files")
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("ais.nm4", "Kept 799 of 816 ids"),
+        ("track.kml", "2014-05-25T18:30:57Z"),
+        ("traffic_records.json.gz", "not by 'timestamp'"),
+    ],
+)
+def test_what_was_passed_over_is_told(name, words):
+    path = Path(os.environ["RADARNET_SAMPLE_TRACKS"], "formats", name)
+    assert words in " ".join(load_fixes(Recorded(file=str(path))).notes)
+
+
 def test_reading_a_table_loads_no_compiler_and_no_formats_library(tmp_path):
     (tmp_path / "a.csv").write_text("t,x,y\n0,0,0\n1,5,0\n")
     command = [sys.executable, "-X", "importtime", "-m", "radarnet", "tracks", tmp_path / "a.csv"]
