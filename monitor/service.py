@@ -13,12 +13,15 @@ from radarnet.common.protocol.messages import Controls
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.transport.addresses import Address
 from radarnet.common.transport.loop import SocketLoop
+from radarnet.common.transport.udp import Destination
 from radarnet.monitor.api.app import Server, build_app
 from radarnet.monitor.api.control_routes import control_routes
+from radarnet.monitor.asterix.sender import Sender
 from radarnet.monitor.feed import Feed
 from radarnet.monitor.recording.thread import RecordingThread
 from radarnet.monitor.scoring.result import Tally
 from radarnet.monitor.scoring.scorer import Score
+from radarnet.monitor.scoring.snapshot import setting_of
 from radarnet.monitor.scoring.yardstick import Ideal, Yardstick
 from radarnet.monitor.views.geography import Feature
 from radarnet.monitor.views.live import Live
@@ -37,6 +40,7 @@ class MonitorOptions:
     lockstep: bool  # such a run ends, and so has a result
     record: Path | None
     record_limit: int | None  # bytes
+    asterix: Destination | None
     hosts: Collection[str]
     shapes: Sequence[Feature]
     yardstick_command: Sequence[str]
@@ -85,7 +89,10 @@ class _Monitor:
             self._tally = Tally(scenario)
         else:
             self._yardstick = Yardstick(options.yardstick_command, scenario, self._on_yardstick)
-        self.live = Live(scenario, lockstep=options.lockstep, recording=self._recording)
+        asterix = Sender(options.asterix, setting_of(scenario)) if options.asterix else None
+        self.live = Live(
+            scenario, lockstep=options.lockstep, recording=self._recording, asterix=asterix
+        )
         self.feed = Feed(
             loop, scenario, options.truth, options.radars, self._on_score, self._on_controls
         )
@@ -97,6 +104,8 @@ class _Monitor:
             self._yardstick.close()
         if self._recording:
             self._recording.close(CLOSE_RECORDING_S)
+        if self.live.asterix:
+            self.live.asterix.close()
 
     def _on_score(self, score: Score) -> None:
         self._note_who_is_heard()

@@ -7,6 +7,7 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from radarnet.monitor.asterix.sender import Counts
 from radarnet.monitor.views.responses import State
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -48,11 +49,20 @@ _LINK: _Table = (
     ("invalid_total", "invalid", "Frames that were damaged or foreign."),
     ("bytes_total", "bytes", "Bytes sent."),
 )
+_ASTERIX: _Table = (
+    ("sent_records_total", "sent", "Records sent."),
+    ("failed_records_total", "failed", "Records that the system refused to send."),
+    ("skipped_scans_total", "skipped", "Scans skipped, as too many were waiting."),
+)
 
 
-def exposition(state: State, invalid_frames: Mapping[str, int]) -> bytes:
+def exposition(
+    state: State, invalid_frames: Mapping[str, int], asterix: Counts | None = None
+) -> bytes:
     registry = CollectorRegistry()
     registry.register(_StateCollector(state, invalid_frames))
+    if asterix:
+        registry.register(_AsterixCollector(asterix))
     ProcessCollector(registry=registry)
     return generate_latest(registry)
 
@@ -79,6 +89,19 @@ class _StateCollector(Collector):
         yield from _families("radar_", _RADAR, ["radar"], [([r.id], r) for r in state.radars])
         links = [([link.sender, link.receiver], link) for link in state.links]
         yield from _families("link_", _LINK, ["from", "to"], links)
+
+
+class _AsterixCollector(Collector):
+    def __init__(self, counts: Counts) -> None:
+        self._counts = counts
+
+    def collect(self) -> Iterator[Metric]:
+        yield from _families("asterix_", _ASTERIX, [], [([], self._counts)])
+        name = "radarnet_asterix_left_out_total"
+        left_out = CounterMetricFamily(name, "Values out of their item's range.", labels=["item"])
+        for item, count in self._counts.left_out.items():
+            left_out.add_metric([item], count)
+        yield left_out
 
 
 def _families(

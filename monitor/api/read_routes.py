@@ -168,7 +168,8 @@ def read_routes(source: Source, own_shapes: Sequence[Feature]) -> APIRouter:
     @router.get("/metrics", response_class=PlainTextResponse)
     async def prometheus() -> Response:
         """The last scan's figures and counters, for Prometheus."""
-        text = metrics.exposition(source.state(None, None, None), source.invalid_frames)
+        asterix = source.asterix.counts() if source.asterix else None
+        text = metrics.exposition(source.state(None, None, None), source.invalid_frames, asterix)
         return Response(text, media_type=metrics.MEDIA_TYPE)
 
     return router

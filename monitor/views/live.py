@@ -13,6 +13,7 @@ from radarnet.common.protocol.messages import Controls
 from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.files import as_data
 from radarnet.common.scenario.model import Scenario
+from radarnet.monitor.asterix.sender import Sender
 from radarnet.monitor.recording.events import Chronicle, Entry
 from radarnet.monitor.recording.thread import RecordingThread
 from radarnet.monitor.scoring.pairs import NOTHING
@@ -38,7 +39,12 @@ class Live:
     """Each attribute that both threads use is replaced whole, so readers need no lock."""
 
     def __init__(
-        self, scenario: Scenario, *, lockstep: bool, recording: RecordingThread | None = None
+        self,
+        scenario: Scenario,
+        *,
+        lockstep: bool,
+        recording: RecordingThread | None = None,
+        asterix: Sender | None = None,
     ) -> None:
         self.setting = setting_of(scenario)
         self.revision = 0
@@ -49,6 +55,7 @@ class Live:
         self.events: tuple[Event, ...] = ()
         self.invalid_frames = {"truth": 0, "monitor": 0}
         self.result: dict[str, Any] | None = None
+        self.asterix = asterix
         self._scenario = scenario
         self._recording = recording
         self._snapshots = Snapshots(scenario)
@@ -84,6 +91,8 @@ class Live:
             self._moments = moments[-shown.PATH_POINTS :]
         self._latest = snapshot, self._links[0] if len(self._links) > 1 else []
         self.revision += 1
+        if self.asterix:
+            self.asterix.add(snapshot)
         if self._recording:
             self._recording.add_snapshot(snapshot)
 

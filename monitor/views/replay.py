@@ -15,6 +15,7 @@ from radarnet.monitor.views.source import NoSuchScan
 
 class Replay:
     revision = series_revision = 1  # a recording does not change
+    asterix = None
 
     def __init__(self, playback: Playback) -> None:
         self.setting = playback.setting

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Protocol
 
+from radarnet.monitor.asterix.sender import Sender
 from radarnet.monitor.scoring.snapshot import Setting
 from radarnet.monitor.views.link_history import Ends, Sample
 from radarnet.monitor.views.responses import Event, Paths, Series, State
@@ -27,6 +28,9 @@ class Source(Protocol):
     @property
     def invalid_frames(self) -> Mapping[str, int]:
         """How many the truth server and the monitor have dropped."""
+
+    @property
+    def asterix(self) -> Sender | None: ...
 
     @property
     def revision(self) -> int:

@@ -42,12 +42,19 @@ def up(
     record_limit: RecordLimitOption = None,
     allow_host: AllowHostOption = None,
     geojson: GeojsonOption = None,
+    asterix: Annotated[
+        str | None,
+        typer.Option(
+            metavar="HOST:PORT", help="Send the tracks there as ASTERIX CAT062, over UDP."
+        ),
+    ] = None,
 ) -> None:
     """Run a real-time network of local processes with the dashboard, until Ctrl-C."""
     interrupt_on_signals()
     with suppress(KeyboardInterrupt):
         from radarnet.common.scenario.expand import expand
         from radarnet.common.transport.hosts import allowed_hosts
+        from radarnet.common.transport.udp import destination
         from radarnet.monitor.recording.limit import read_limit
         from radarnet.monitor.recording.parts import claim_series
         from radarnet.monitor.views.own_shapes import read_shapes
@@ -59,6 +66,7 @@ def up(
         expanded = expand(chosen)
         limit = read_limit(record_limit, expanded, records=bool(record))
         allowed_hosts(allow_host)
+        destination("--asterix", asterix)
         read_shapes(geojson, has_origin=bool(expanded.origin or expanded.recorded))
         claim = claim_series if limit else new_recording
         with local_network(
@@ -71,6 +79,7 @@ def up(
             record_limit=limit,
             allow_host=allow_host,
             geojson=geojson,
+            asterix=asterix,
         ) as (link, events):
             print(f"Starting {chosen.name}: a process for each radar.", file=sys.stderr)
             next(events)  # the first scan, so that the link leads to a live picture

@@ -57,6 +57,7 @@ def parser() -> argparse.ArgumentParser:
     monitor.add_argument(
         "--allow-host", action="append", metavar="NAME", help="answer no other name; repeatable"
     )
+    monitor.add_argument("--asterix", metavar="HOST:PORT", help="send tracks as CAT062, over UDP")
     monitor.add_argument("--geojson", type=Path, metavar="FILE", help="your shapes, for the map")
     monitor.add_argument(
         "--token-file", type=Path, metavar="FILE", help="keeps the random token across restarts"

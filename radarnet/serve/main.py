@@ -118,6 +118,7 @@ def _monitor(
 ) -> None:
     from radarnet.common.transport.hosts import allowed_hosts
     from radarnet.common.transport.token import dashboard_link, token_from_environment
+    from radarnet.common.transport.udp import destination
     from radarnet.monitor.recording.limit import read_limit
     from radarnet.monitor.service import MonitorOptions, serve_monitor
     from radarnet.monitor.views.own_shapes import read_shapes
@@ -133,6 +134,7 @@ def _monitor(
         lockstep=args.lockstep,
         record=args.record if args.recording == "on" else None,
         record_limit=read_limit(args.record_limit, scenario, records=bool(args.record)),
+        asterix=destination("--asterix", args.asterix),
         hosts=allowed_hosts(args.allow_host),
         shapes=read_shapes(args.geojson, has_origin=bool(scenario.origin or scenario.recorded)),
         token=(launcher and launcher.token) or token_from_environment(args.token_file),
