@@ -118,7 +118,7 @@ def test_state_shows_missed_targets_and_stray_tracks_of_one_radar(searched):
 def test_metrics_carry_the_six_figures_only_with_sensing(searched, recorded):
     for path, expected in ((searched[0], True), (recorded[0], False)):
         with closing(Playback(path)) as playback:
-            text = exposition(Replay(playback).state(None, None, None)).decode()
+            text = exposition(Replay(playback).state(None, None, None), {}).decode()
         names = {s.name for family in text_string_to_metric_families(text) for s in family.samples}
         for key in SearchFigures._fields:
             assert (f"radarnet_{key}" in names) == (f"radarnet_radar_{key}" in names) == expected
