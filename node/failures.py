@@ -9,6 +9,7 @@ LONGEST_REST_S = 60.0  # and a radar that has run this long since starts again f
 class Failures:
     def __init__(self, scan_period_s: float) -> None:
         self._period_s = scan_period_s
+        self._has_failed = False
         self.forget()
 
     def forget(self) -> None:
@@ -22,7 +23,16 @@ class Failures:
             self.rest_s = 0.0
         before, self.rest_s = self.rest_s, min(2 * self.rest_s or FIRST_REST_S, LONGEST_REST_S)
         self._cause, self._last_scan_down = cause, scan + math.ceil(self.rest_s / self._period_s)
+        self._has_failed = True
         return self.rest_s > before
+
+    def note_success(self, scan: int) -> bool:
+        """Whether it is a recovery: the first success after which a failure would be news."""
+        good_s = (scan - self._last_scan_down) * self._period_s
+        if self._has_failed and good_s > (LONGEST_REST_S if self.rest_s == LONGEST_REST_S else 0):
+            self._has_failed = False
+            return True
+        return False
 
     def cause_at(self, scan: int) -> str | None:
         """None if the radar may run."""

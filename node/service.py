@@ -60,6 +60,7 @@ class RadarService:
         self._batch: Batch | None = None
         self._finished = self._overruns = 0
         self._spoke_at = 0.0
+        self._drops_told: set[str] = set()
         loop.chores.append(self._heartbeat)
         loop.chores_every_s = HEARTBEAT_S / 2  # often enough, and many radars may share a machine
 
@@ -100,13 +101,16 @@ class RadarService:
         """A selector's error ends a run that must replay. In real time it stops only this radar."""
         core = self._core
         try:
-            return core.aim(() if behind else None)
+            aim = core.aim(() if behind else None)
         except InputError as error:
             if lockstep:
                 raise
             if core.fail(str(error)):
                 log.error("%s; this radar starts again in %.0f s", error, core.failures.rest_s)
             return Aim(radar=core.id, scan=core.scan, looks=())
+        if aim.looks and core.failures.note_success(core.scan):
+            log.info("its selector works again, from scan %d", core.scan)
+        return aim
 
     def _measure(self, aim: Aim) -> Batch:
         self._batch = None
@@ -155,19 +159,24 @@ class RadarService:
             message = wire.decode(frame)
         except wire.MessageError as error:
             if not wire.other_version(frame):  # which its socket has told of, once
-                log.warning("dropped a frame from the truth server: %s", error)
+                self._tell_of_drop("a frame", str(error))
             return
         if isinstance(message, Batch):
             if self._aim and (message.radar, message.scan) == self._aim[:2]:
                 self._batch = message
         elif isinstance(message, Tick) and message.scan:
             if not all(map(self._scenario.allows, message.changes)):
-                log.warning("dropped a tick of another scenario")
+                self._tell_of_drop("a tick", "it is of another scenario")
                 return
             # The same scan again only brings news of who is live.
             if self._newest is None or message.scan != self._newest.scan:
                 self._ticks.append((message, time.monotonic()))
             self._newest = message
+
+    def _tell_of_drop(self, what: str, cause: str) -> None:
+        if what not in self._drops_told:
+            self._drops_told.add(what)
+            log.warning("dropped %s from the truth server: %s; any more go unsaid", what, cause)
 
     def _heartbeat(self, now: float) -> None:
         if now - self._spoke_at > HEARTBEAT_S:

@@ -45,6 +45,7 @@ class TruthService:
         self._to_monitor = Router(loop, listeners[1], [MONITOR], self._from_monitor)
         self._routes: dict[str, bytes] = {}
         self._want_cues: set[str] = set()
+        self._missed: set[str] = set()  # as the log has it
         self._truth: m.Truth | None = None
         self._epoch = secrets.randbits(52)
         self._controls_sent: m.Controls | None = None
@@ -58,6 +59,7 @@ class TruthService:
             if clock.is_due(now := time.monotonic()):
                 live_before = clock.live
                 clock.begin(now)
+                self._tell_of_changes(live_before)
                 self._want_cues.update(set(clock.live) - set(live_before))
                 self._truth = self._core.advance(clock.scan)
                 self._send_tick(clock.live)
@@ -83,10 +85,19 @@ class TruthService:
     def _drop_silent(self, now: float) -> None:
         before = self._clock.live
         if self._clock.drop_silent(now):
-            gone = ", ".join(name for name in before if name not in self._clock.live)
-            log.warning("going on without %s, silent at scan %d", gone, self._clock.scan)
+            self._tell_of_changes(before)
             if self._clock.lockstep:
                 self._send_tick(self._clock.live)
+
+    def _tell_of_changes(self, live_before: tuple[str, ...]) -> None:
+        live, scan = self._clock.live, self._clock.scan
+        if live == live_before:
+            return
+        if gone := [name for name in live_before if name not in live]:
+            log.warning("going on without %s, silent at scan %d", ", ".join(gone), scan)
+        if back := [name for name in live if name in self._missed]:
+            log.info("going on with %s again, from scan %d", ", ".join(back), scan)
+        self._missed = self._missed.union(gone).difference(back)
 
     def _from_radar(self, route: bytes, frame: bytes, key: bytes | None) -> None:
         message = self._decode(frame)

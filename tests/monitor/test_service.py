@@ -80,6 +80,12 @@ def test_a_recording_survives_its_writer_and_the_network_a_full_disk(tmp_path, c
     first, second = tmp_path / "run.db", tmp_path / "run-2.db"
     with live("three-radars", "--record", first) as network:
         network.wait_scans(8)
+        wait_for(lambda: all(network.alive().values()), "every radar")
+        (radar := network.process("--id=r1")).suspend()
+        network.wait_scans(20)  # the clock gives up on it after ten
+        radar.resume()
+        wait_for(lambda: network.alive()["r1"], "r1's return")
+        network.wait_scans(2)
         monitor = network.process("monitor")
         [child] = wait_for(monitor.children, "the yardstick")
         assert child.nice() == 19
@@ -104,6 +110,7 @@ def test_a_recording_survives_its_writer_and_the_network_a_full_disk(tmp_path, c
     assert "run-2.db stopped after scan" in error and "disk full" in error
     log = capfd.readouterr().err
     assert error in log
+    assert log.count("with radar:r1 again") == log.count("without radar:r1,") >= 1
     starts = [line.partition(":")[0] for line in log.splitlines() if ": started for " in line]
     assert sorted(starts) == ["monitor", "monitor", "radar r1", "radar r2", "radar r3", "truth"]
     with closing(Playback(second)) as playback:

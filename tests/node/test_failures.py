@@ -28,6 +28,13 @@ def test_the_rest_doubles_up_to_a_minute_and_is_forgotten_after_a_good_one():
     assert failures.rest_s == 1
 
 
+def test_a_selector_that_keeps_failing_recovers_only_after_a_good_minute():
+    failures = Failures(1.0)
+    for _ in range(7):
+        failures.note("broken", 1)
+    assert [scan for scan in range(62, 300) if failures.note_success(scan)] == [122]
+
+
 def test_it_takes_down_its_own_radar_alone_which_comes_back_and_can_be_switched(tmp_path, capfd):
     (tmp_path / "mine.py").write_text(FRAGILE)
 
@@ -48,7 +55,7 @@ def test_it_takes_down_its_own_radar_alone_which_comes_back_and_can_be_switched(
         wait_for(lambda: not network.alive()["r2"], "r2 to fail again")
         (tmp_path / "broken").unlink()
         wait_for(lambda: all(network.alive().values()), "r2 to start again by itself")
-    assert (
-        "ValueError: <b>out of order</b> (line 7); this radar starts again in 1 s"
-        in capfd.readouterr().err
-    )
+        network.wait_scans(2)
+    log = capfd.readouterr().err
+    assert "ValueError: <b>out of order</b> (line 7); this radar starts again in 1 s" in log
+    assert log.count("radar r2: its selector works again") == 2

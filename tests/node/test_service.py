@@ -103,9 +103,13 @@ def test_a_link_that_libzmq_hung_up_on_is_rebuilt(bench):
     assert bench.scan(bytes(3 * wire.MAX_FRAME_BYTES)).delivered == 2
 
 
-def test_junk_from_the_truth_server_does_not_stop_the_radar(bench):
-    bench.router.send(bench.route, b"junk")
-    assert bench.scan().delivered == 1
+def test_junk_from_the_truth_server_is_told_of_once_and_does_not_stop_the_radar(tmp_path, capfd):
+    with ExitStack() as stack:
+        bench = Bench(stack, tmp_path)
+        for size in (1, 2, 3):
+            bench.router.send(bench.route, b"junk" * size)
+        assert bench.scan().delivered == 1
+    assert capfd.readouterr().err.count("dropped a frame") == 1
 
 
 def test_a_tick_cannot_name_code_to_load(bench, tmp_path):

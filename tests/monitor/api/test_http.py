@@ -7,6 +7,8 @@ import zmq
 from prometheus_client.parser import text_string_to_metric_families
 from support import live, radarnet, radarnet_json, wait_for
 
+from radarnet.monitor.api.read_routes import MAX_STREAMS
+
 MARKUP = "<img src=x onerror=alert(1)>"
 CHANGES = [
     ("POST", "/api/v1/faults"),
@@ -191,6 +193,16 @@ def test_the_stream_pushes_scans_while_another_client_reads_nothing(network):
             while len(scans) < 3:
                 if next(lines) == "event: state":
                     scans.add(json.loads(next(lines).removeprefix("data: "))["scan"])
+
+
+def test_a_closed_stream_gives_its_place_back(network):
+    def opens():
+        with client.stream("GET", f"{network.url}/api/v1/stream") as stream:
+            return stream.status_code == 200 and next(stream.iter_lines())
+
+    with httpx.Client(trust_env=False, timeout=20) as client:
+        for _ in range(MAX_STREAMS + 1):
+            wait_for(opens, "a free place")
 
 
 def test_metrics_keep_ids_as_labels(network):

@@ -73,8 +73,8 @@ def visit(browser, link, width=1440, tolerate=None):
 
 
 @contextmanager
-def replaying(path):
-    command = [COMMAND, "replay", path, "--port", "0"]
+def replaying(path, *flags):
+    command = [COMMAND, "replay", path, "--port", "0", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as replay:
         try:
             yield replay.stdout.readline().split()[1]
@@ -347,6 +347,15 @@ def test_the_map_has_its_geography_and_takes_a_users_geojson(browser, search_lin
         page.reload()
         expect(page.locator("#legend").get_by_text("your GeoJSON")).to_be_visible()
         assert canvas.evaluate(PIXELS_OF, "own") > 100
+
+
+def test_a_served_geojson_is_there_with_no_upload(browser, searched, tmp_path):
+    line = {"type": "LineString", "coordinates": [[0.2, 51.4], [0.8, 51.4], [0.5, 51.7]]}
+    (file := tmp_path / "route.geojson").write_text(json.dumps(line))
+    with replaying(searched[0], "--geojson", file) as link, visit(browser, link) as page:
+        expect(page.locator("#legend").get_by_text("your GeoJSON")).to_be_visible()
+        assert page.locator("#map").evaluate(PIXELS_OF, "own") > 100
+        expect(page.locator("#geojson-button")).to_have_text("GeoJSON")
 
 
 def test_the_page_projects_as_the_product_does(browser, search_link):
