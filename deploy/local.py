@@ -3,10 +3,12 @@
 import json
 import logging
 import os
+import pickle
 import selectors
 import signal
 import socket
 import time
+from base64 import b64encode
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
@@ -16,7 +18,7 @@ from typing import Any, Self
 
 from radarnet.common import errors
 from radarnet.common.scenario.expand import neighbours
-from radarnet.common.scenario.files import as_data
+from radarnet.common.scenario.files import as_data, makers_of
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.transport.addresses import address_of, listen
 from radarnet.common.transport.keys import MONITOR, TRUTH, radar_name
@@ -66,6 +68,7 @@ class LocalNetwork:
         allow_open_files(len(scenario.radars))
         self._scenario = scenario
         self._scenario_data = as_data(scenario)
+        self._makers = b64encode(pickle.dumps(makers_of(scenario))).decode()
         self._lockstep = lockstep
         self._token = token
         self._keys = generate_keys(scenario) if secure else {}
@@ -173,6 +176,7 @@ class LocalNetwork:
         keys = self._keys.get(service.name)
         given = {
             "scenario": self._scenario_data,
+            "makers": self._makers,
             "keys": keys.model_dump() if keys else None,
             "token": self._token if service.name == MONITOR else None,
             "lockstep": self._lockstep,

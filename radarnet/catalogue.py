@@ -1,14 +1,17 @@
-"""Finds a scenario by path or by built-in name."""
+"""Finds a scenario by path or by built-in name, or makes it from a dict."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from radarnet.common.errors import InputError, suggest
 from radarnet.common.scenario.expand import expand
-from radarnet.common.scenario.files import read_scenario
+from radarnet.common.scenario.files import read_scenario, scenario_from
 from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.python_values import described, require_path
 
-ScenarioSource = Scenario | str | os.PathLike[str]
+ScenarioSource = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def builtin_paths() -> dict[str, Path]:
@@ -26,8 +29,21 @@ def scenario_path(source: str | os.PathLike[str]) -> Path:
 
 
 def load_scenario(source: ScenarioSource) -> Scenario:
-    """Read and check a scenario file, or a built-in by its name."""
-    return source if isinstance(source, Scenario) else read_scenario(scenario_path(source))
+    """Read and check a scenario: a file, a built-in by its name, or a dict with a file's keys."""
+    return find_scenario(source, need_files=True)
+
+
+def find_scenario(source: ScenarioSource, *, need_files: bool) -> Scenario:
+    if isinstance(source, Scenario):
+        return source
+    if isinstance(source, Mapping):
+        return scenario_from(source, need_files=need_files)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"scenario must be a built-in's name, a path, a dict or a Scenario, "
+            f"not {described(source)}"
+        )
+    return read_scenario(scenario_path(require_path("scenario", source)), need_files=need_files)
 
 
 def describe(path: Path) -> dict[str, object]:

@@ -23,7 +23,7 @@ def rehearse(scenario: Scenario, progress: Callable[[int, int], None] | None = N
         if scenario.sensing and spec.kind.check_size:  # its first scan has no tracks
             spec.kind.check_size(world.most_at_once, radar.beams)
         kind_of_radar = spec.model_dump_json(), radar.beams, radar.sees, radar.max_range
-        if (spec.custom or spec.kind.check_size) and kind_of_radar not in tried:
+        if (spec.is_users or spec.kind.check_size) and kind_of_radar not in tried:
             tried.add(kind_of_radar)
             core = RadarCore(scenario, radar.id, linked)
             core.predict(tick)

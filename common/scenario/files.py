@@ -1,7 +1,7 @@
 """Reading and writing scenario files, and the other files that they name."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,9 @@ import yaml
 
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.explain import explained
+from radarnet.common.scenario.maker import Maker
 from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.python_values import plain
 from radarnet.common.scenario.references import check_references
 from radarnet.common.scenario.selector import SelectorSpec
 from radarnet.common.scenario.values import Problem, Section
@@ -26,12 +28,21 @@ def read_scenario(path: Path, *, need_files: bool = True) -> Scenario:
         found = "is empty" if data is None else "is not a scenario"
         raise InputError(f"{path}: {found}; expected keys such as `radars` and `targets`")
     data.setdefault("name", path.stem[:100])
-    folder = path.absolute().parent
     with explained(str(path), lines):
-        scenario = move_files(checked(data), lambda file: locate(file, folder))
-        for place, file in named_files(scenario).items() if need_files else ():
-            if not os.path.isfile(file):  # noqa: PTH113, as Path raises on a name too long
-                raise Problem(f"no such file: {file}", *place)
+        return _located(data, path.absolute().parent, need_files)
+
+
+def scenario_from(given: Mapping[str, Any], *, need_files: bool = True) -> Scenario:
+    """From the keys of a file. Paths start at the working directory."""
+    with explained("scenario"):
+        return _located(plain(given), Path.cwd(), need_files)
+
+
+def _located(data: dict[str, Any], folder: Path, need_files: bool) -> Scenario:
+    scenario = move_files(checked(data), lambda file: locate(file, folder))
+    for place, file in named_files(scenario).items() if need_files else ():
+        if not os.path.isfile(file):  # noqa: PTH113, as Path raises on a name too long
+            raise Problem(f"no such file: {file}", *place)
     return scenario
 
 
@@ -68,6 +79,12 @@ def named_files(scenario: Scenario) -> dict[Place, str]:
     if scenario.recorded:
         files["recorded", "file"] = scenario.recorded.file
     return files
+
+
+def makers_of(scenario: Scenario) -> list[Maker]:
+    """Of the selectors given in Python."""
+    specs = (scenario.selector, *(radar.selector for radar in scenario.radars))
+    return list(dict.fromkeys(spec.maker for spec in specs if spec and spec.maker))
 
 
 def move_files(scenario: Scenario, move: Callable[[str], str]) -> Scenario:

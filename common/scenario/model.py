@@ -322,11 +322,11 @@ class Scenario(Section):
 
         Changes also arrive over the network, so the path and options in one are never used.
         """
-        if not asked.custom:
+        if not asked.is_users:
             return asked
         own_first = sorted(self.radars, key=lambda other: other.id != radar)
         for spec in (*map(self.selector_of, own_first), self.selector):
-            if spec.custom and asked.label in (spec.label, spec.short_name):
+            if spec.is_users and asked.label in (spec.label, spec.short_name):
                 return spec
         return None
 

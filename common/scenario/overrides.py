@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,8 @@ from radarnet.common.scenario.explain import explained
 from radarnet.common.scenario.faults import with_ids
 from radarnet.common.scenario.files import as_data, checked, locate, move_files
 from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.python_values import plain
+from radarnet.common.scenario.selector import SelectorSource
 from radarnet.common.scenario.yaml_text import parse_yaml
 
 
@@ -25,11 +26,12 @@ def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     data = as_data(scenario.model_copy(update={"faults": tuple(with_ids(scenario.faults))}))
     for key, value in values.items():
         _assign(data, re.findall(r"[^.\[\]]+", key) or [key], value, key)
-    with explained(f"{scenario.name} with {', '.join(f'{k}={v}' for k, v in values.items())}"):
+    given = ", ".join(f"{key}={getattr(value, '__name__', value)}" for key, value in values.items())
+    with explained(f"{scenario.name} with {given:.300}"):
         return move_files(checked(data), lambda file: locate(file, Path.cwd()))
 
 
-def with_selector(scenario: Scenario, selector: str | Mapping[str, Any]) -> Scenario:
+def with_selector(scenario: Scenario, selector: SelectorSource) -> Scenario:
     """The scenario with this selector on every radar, also on those that set their own."""
     if isinstance(selector, str) and selector.lstrip().startswith("{"):
         selector = parse_value(selector)
@@ -40,9 +42,8 @@ def with_selector(scenario: Scenario, selector: str | Mapping[str, Any]) -> Scen
         for change in scenario.changes
         if change.interest is not None or change.sharing
     )
-    chosen = selector if isinstance(selector, str) else dict(selector)
-    plain = scenario.model_copy(update={"radars": radars, "changes": changes})
-    return with_values(plain, {"selector": chosen})
+    bare = scenario.model_copy(update={"radars": radars, "changes": changes})
+    return with_values(bare, {"selector": selector})
 
 
 def parse_value(text: str) -> Any:
@@ -69,7 +70,7 @@ def _assign(data: Any, parts: list[str], value: Any, key: str) -> None:
     slots: list[Any] = _items(data, part, key) if isinstance(data, list) else [part]
     for slot in slots:
         if not rest:
-            data[slot] = deepcopy(value)
+            data[slot] = plain(value)
             continue
         if slot == "interest" and slot not in data:
             raise InputError(

@@ -2,14 +2,24 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PrivateAttr,
+    Tag,
+    model_validator,
+)
 
 from radarnet.common.errors import TooLargeError, suggest
+from radarnet.common.scenario.maker import PREFIX, Maker, label_in, maker_named, maker_of
+from radarnet.common.scenario.python_values import described
 from radarnet.common.scenario.values import (
     AlsoInSchema,
     Chance,
@@ -104,6 +114,7 @@ class SelectorSpec(Section):
 
     name: str
     """A built-in name, or `path/to/file.py:ClassName`."""
+    _maker: Maker | None = PrivateAttr(None)
 
     @model_validator(mode="before")
     @classmethod
@@ -114,10 +125,21 @@ class SelectorSpec(Section):
         if name in BUILT_IN:
             options = BUILT_IN[name].options.model_validate(given)
             given = options.model_dump(exclude_unset=True, exclude_none=True)
-        elif not _CUSTOM.fullmatch(name):
+        elif not _CUSTOM.fullmatch(name) and not name.startswith(PREFIX):
             hint = "; write it as file.py:ClassName" if ".py" in name else suggest(name, BUILT_IN)
             raise Problem(f"unknown selector {name!r}{hint}", "name")
         return {"name": str(name), **_typed(given)}
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _hold_maker(cls, value: Any, validate: Callable[[Any], Self]) -> Self:
+        maker = None
+        if isinstance(value, dict) and "name" in value and not isinstance(value["name"], str):
+            maker = maker_of(_usable(value["name"]))
+            value = value | {"name": maker.name}
+        spec = validate(value)
+        spec._maker = spec._maker or maker or maker_named(spec.name)
+        return spec
 
     @property
     def kind(self) -> SelectorKind:
@@ -128,15 +150,26 @@ class SelectorSpec(Section):
         return dict(self.model_extra or {})
 
     @property
+    def is_users(self) -> bool:
+        return self.name not in BUILT_IN
+
+    @property
+    def maker(self) -> Maker | None:
+        """Of a selector given in Python, if this process has it."""
+        return self._maker
+
+    @property
     def custom(self) -> tuple[str, str] | None:
-        """The file and class of a user's selector; None for a built-in."""
+        """The file and class of a user's selector, if it is in a file."""
         match = _CUSTOM.fullmatch(self.name)
         return (match[1], match[2]) if match else None
 
     @property
     def short_name(self) -> str:
         """With no folder and no options."""
-        return f"{PurePath(custom[0]).name}:{custom[1]}" if (custom := self.custom) else self.name
+        if custom := self.custom:
+            return f"{PurePath(custom[0]).name}:{custom[1]}"
+        return label_in(self.name)
 
     @property
     def label(self) -> str:
@@ -147,6 +180,19 @@ class SelectorSpec(Section):
     def with_file(self, file: str) -> Self:
         assert self.custom is not None
         return self.model_copy(update={"name": f"{file}:{self.custom[1]}"})
+
+
+def _usable(given: Any) -> Callable[..., Any]:
+    if not isinstance(given, type) and hasattr(given, "choose"):
+        name = type(given).__name__
+        raise Problem(
+            f"each radar needs its own selector, so give the class {name} and not an instance; "
+            f"for arguments, `lambda: {name}(...)`"
+        )
+    if not callable(given):
+        raise Problem(f"should be a selector's name or class, not {described(given)}")
+    make: Callable[..., Any] = given
+    return make
 
 
 def _typed(value: Any) -> Any:
@@ -163,9 +209,11 @@ def _typed(value: Any) -> Any:
 
 
 def _from_text(value: Any) -> Any:
-    """`name` and `name(option=value, ...)` are short for the mapping."""
+    """`name` and `name(option=value, ...)` are short for the mapping, as is a class."""
     if not isinstance(value, str):
-        return value
+        return value if isinstance(value, dict | SelectorSpec | None) else {"name": value}
+    if value.startswith(PREFIX):
+        return {"name": value}
     match = _WITH_OPTIONS.fullmatch(value.strip())
     if match is None:
         return {"name": value.strip()}
@@ -178,4 +226,5 @@ def _from_text(value: Any) -> Any:
     return spec
 
 
+SelectorSource = str | Mapping[str, Any] | Callable[..., Any]
 SelectorChoice = Annotated[SelectorSpec, BeforeValidator(_from_text), AlsoInSchema("string")]

@@ -35,10 +35,10 @@ def build_centre(scenario: Scenario) -> Optimal | None:
 
 def check_live_selectors(scenario: Scenario) -> None:
     """Raise now what a live network's radars would raise as they start."""
-    specs = {spec.label: spec for spec in map(scenario.selector_of, scenario.radars)}
+    specs = {(spec.name, spec.label): spec for spec in map(scenario.selector_of, scenario.radars)}
     for spec in specs.values():
         build_selector(spec)
 
 
 def _build(spec: SelectorSpec) -> Any:
-    return _CLASSES[spec.kind.code](spec if spec.custom else spec.kind.options(**spec.options))
+    return _CLASSES[spec.kind.code](spec if spec.is_users else spec.kind.options(**spec.options))

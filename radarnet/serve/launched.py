@@ -4,10 +4,12 @@ import gc
 import io
 import json
 import os
+import pickle
 import signal
 import sys
 import threading
 import time
+from base64 import b64decode
 from contextlib import suppress
 from typing import Any
 
@@ -27,6 +29,7 @@ class Launcher:
         if not line.endswith(b"\n"):
             sys.exit(0)  # it died before it had told us anything
         given = json.loads(line)
+        self._makers = pickle.loads(b64decode(given["makers"]))  # the scenario finds them by name
         self.scenario = Scenario.model_validate(given["scenario"])
         self.keys = Keys.model_validate(given["keys"]) if given["keys"] else None
         self.token: str | None = given["token"]
@@ -47,7 +50,7 @@ class Launcher:
     def end_radar(self) -> None:
         """Python's own exit takes a fork a tenth of a second, as it copies every shared page.
         Only a user's selector needs it, for what it does at exit."""
-        if named_files(self.scenario).keys() <= {("recorded", "file")}:
+        if not self._makers and named_files(self.scenario).keys() <= {("recorded", "file")}:
             os._exit(0)
         for held in gc.get_objects():  # that exit may close a file before it flushes its buffer
             if type(held) in (io.TextIOWrapper, io.BufferedWriter):

@@ -12,12 +12,13 @@ from radarnet.common.errors import InputError, TooLargeError
 from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.overrides import split_list, with_selector, with_values
+from radarnet.common.scenario.selector import SelectorSource
 from radarnet.common.scenario.yaml_text import Unquoted
 from radarnet.monitor.scoring.result import selector_label
 
 MAX_VARIANTS = 2_000
 
-Selectors = str | Sequence[str | Mapping[str, Any]]
+Selectors = SelectorSource | Sequence[SelectorSource]
 Sweep = Mapping[str, Iterable[Any]]
 
 
@@ -54,18 +55,23 @@ def variants_of(
 
 
 def _with_each(scenario: Scenario, selectors: Selectors) -> dict[str, Scenario]:
-    listed = split_list(selectors) if isinstance(selectors, str) else selectors
+    listed: Any = split_list(selectors) if isinstance(selectors, str) else selectors
+    if not isinstance(listed, Iterable) or (isinstance(listed, Mapping) and "name" in listed):
+        listed = [listed]
     chosen = [with_selector(scenario, selector) for selector in listed]
     if not chosen:
         raise InputError("the list of selectors is empty")
     uses = Counter(each.selector.label for each in chosen)
     named: dict[str, Scenario] = {}
+    makers = list(dict.fromkeys(each.selector.maker for each in chosen))
     for each in chosen:
         label = each.selector.label
         if uses[label] > 1 and each.selector.custom:  # files of one name, in two folders
             label = each.selector.name + label.partition(f":{each.selector.custom[1]}")[2]
+        elif uses[label] > 1 and each.selector.maker:  # such as two lambdas
+            label += f" #{makers.index(each.selector.maker) + 1}"
         if named.setdefault(label, each) is not each:
-            raise InputError(f"selector {label} is listed twice")
+            raise InputError(f"selector {each.selector.label} is listed twice")
     return named
 
 
@@ -93,4 +99,6 @@ def _plain(value: Any) -> Any:
         padded = value[:1] == "0" and value[1:2].isdigit()
         endless = isinstance(typed, float) and not math.isfinite(typed)
         return str(value) if padded or endless else typed
-    return value if isinstance(value, str | int | float | None) else str(value)
+    if isinstance(value, str | int | float | None):
+        return value
+    return str(getattr(value, "__name__", value))

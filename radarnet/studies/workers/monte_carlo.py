@@ -1,6 +1,7 @@
 """Many runs of several scenarios, on common random numbers: run i has the seed plus i."""
 
 import logging
+import pickle
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager
@@ -10,7 +11,9 @@ from numbers import Integral
 from typing import Any
 
 from radarnet.common.errors import InputError, TooLargeError
+from radarnet.common.scenario.files import makers_of
 from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.python_values import described
 from radarnet.runs import Progress
 from radarnet.simulator import load_kernel
 from radarnet.studies.workers.pool import Pool, Task, local_pool
@@ -63,12 +66,17 @@ def _open_pool(
 ) -> AbstractContextManager[Pool]:
     if workers is not None:
         require_count("workers", workers)
+    pickle.dumps([makers_of(scenario) for scenario in scenarios])  # raises if one cannot travel
     if scheduler is None:
         for scenario in {bool(s.sensing): s for s in scenarios}.values():
             load_kernel(scenario)  # or each worker would compile it
         return local_pool(workers)
     if workers is not None:
         raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
+    if not isinstance(scheduler, str):
+        raise InputError(
+            f"scheduler must be an address, tcp://HOST:PORT, not {described(scheduler)}"
+        )
     if find_spec("distributed") is None:
         raise InputError("--scheduler needs Dask: pip install 'radarnet[dask]'")
     from radarnet.studies.workers.cluster import cluster_pool

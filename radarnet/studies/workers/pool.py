@@ -1,7 +1,8 @@
 """Worker processes on this machine.
 
 They are started afresh, not by `multiprocessing`, which would run the caller's script again in
-each of them or fork a notebook's threads.
+each of them or fork a notebook's threads. Nor by loky, whose workers outlive a caller that is
+killed, and cannot be started from a Dask worker.
 """
 
 import math

@@ -28,6 +28,13 @@ radars:
 """
 
 
+class Last:
+    """No worker can import this file, as none could a notebook."""
+
+    def choose(self, view):
+        return view.visible[-1:]
+
+
 @pytest.fixture
 def dask(tmp_path):
     """A scheduler's address on loopback, its process, and a way to start workers."""
@@ -67,7 +74,7 @@ def test_a_cluster_gives_the_local_numbers_without_the_files_and_with_a_worker_k
     ]
     (home / "flights.csv").write_text("\n".join(["id,time,x,y", *fixes]))
     (home / "study.yaml").write_text(SCENARIO)
-    study = radarnet.load_scenario(home / "study.yaml"), ["team", f"{home}/mine.py:Mine"], 8
+    study = radarnet.load_scenario(home / "study.yaml"), ["team", f"{home}/mine.py:Mine", Last], 6
     local = radarnet.compare(*study, workers=1)
     with cluster.distributed.Client(address) as client:
         client.wait_for_workers(2)
