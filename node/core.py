@@ -25,6 +25,7 @@ from radarnet.common.scenario.faults import Fault, crashed_radars
 from radarnet.common.scenario.model import Scenario
 from radarnet.node.failures import Failures
 from radarnet.node.group import Group
+from radarnet.node.selectors.sweep import Sweep
 from radarnet.node.selectors.view import Chooser, RadarView
 from radarnet.node.sharing.exchange import Exchange
 from radarnet.node.worlds.interface import RadarWorld, world_class
@@ -103,14 +104,20 @@ class RadarCore:
         self.wants_cues = len(running.view.targets) < len(tick.targets)
         return running.view
 
+    def shown(self) -> RadarView | None:
+        """Between `predict` and `aim`: what its selector will be shown."""
+        if (running := self._running) is None:
+            return None
+        selector = self._selector(running)
+        return selector.shown(running.view) if isinstance(selector, Sweep) else running.view
+
     def aim(self, orders: Sequence[str] | None = None) -> Aim:
         """Choose beams, unless a caller in the same process gives `orders` that it has checked."""
         self._enter("aim")
         looks: tuple[Look, ...] = ()
         if running := self._running:
             if orders is None:
-                running.selector = running.selector or running.world.selector(self._group)
-                orders = running.selector.choose(running.view)
+                orders = self._selector(running).choose(running.view)
             running.choices = tuple(orders)
             looks = running.world.looks(running.view, running.choices)
         return Aim(radar=self.id, scan=self.scan, looks=looks)
@@ -157,6 +164,10 @@ class RadarCore:
         if call != self._due:
             raise RuntimeError(f"radar {self.id!r} was told to {call} when it had to {self._due}")
         self._due = NEXT_CALL[call]
+
+    def _selector(self, running: _Running) -> Chooser:
+        running.selector = running.selector or running.world.selector(self._group)
+        return running.selector
 
     def _start(self, tick: Tick) -> _Running:
         world = self._world_class(self._scenario, self._group)

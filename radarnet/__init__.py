@@ -10,9 +10,12 @@ if TYPE_CHECKING:
     from radarnet.catalogue import load_scenario
     from radarnet.common.errors import InputError, RadarnetError
     from radarnet.common.scenario.model import Scenario
-    from radarnet.monitor.scoring.result import RunResult
+    from radarnet.learning import parallel_env
     from radarnet.node.selectors.interface import Selector, View
+    from radarnet.recordings import open_recording
+    from radarnet.run_result import RunResult
     from radarnet.runs import run
+    from radarnet.simulation import Simulation
     from radarnet.studies.compare.comparison import Comparison, compare
     from radarnet.studies.equilibria.analysis import Analysis, analyze
 
@@ -24,10 +27,13 @@ __all__ = [
     "RunResult",
     "Scenario",
     "Selector",
+    "Simulation",
     "View",
     "analyze",
     "compare",
     "load_scenario",
+    "open_recording",
+    "parallel_env",
     "run",
 ]
 
@@ -36,9 +42,12 @@ _HOMES = {
     "catalogue": ("load_scenario",),
     "common.errors": ("InputError", "RadarnetError"),
     "common.scenario.model": ("Scenario",),
-    "monitor.scoring.result": ("RunResult",),
+    "learning": ("parallel_env",),
     "node.selectors.interface": ("Selector", "View"),
+    "recordings": ("open_recording",),
+    "run_result": ("RunResult",),
     "runs": ("run",),
+    "simulation": ("Simulation",),
     "studies.equilibria.analysis": ("Analysis", "analyze"),
     "studies.compare.comparison": ("Comparison", "compare"),
 }

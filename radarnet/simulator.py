@@ -38,7 +38,7 @@ class Simulator:
         self.radars = {r.id: RadarCore(scenario, r.id, self._neighbours) for r in scenario.radars}
         self.views: dict[str, RadarView] = {}  # of the radars that are up, in the newest scan
         self._scorer = Scorer(scenario)
-        self._begun: Truth | None = None
+        self.begun: Truth | None = None  # between `observe` and `act`
 
     def step(self) -> Score:
         self.observe()
@@ -46,13 +46,13 @@ class Simulator:
 
     def observe(self) -> dict[str, RadarView]:
         """Begin a scan, and give what each radar that is up knows as it chooses."""
-        if self._begun:
+        if self.begun:
             raise RuntimeError("the simulator was told to observe when it had to act")
         truth = self.truth.advance(self.truth.scan + 1)
         tick = truth.tick
         if tick.scan > 1 and any(radar.wants_cues for radar in self.radars.values()):
             truth = truth._replace(tick=self.truth.with_spare_cues(tick))
-        self._begun = truth
+        self.begun = truth
         self.views = {
             name: view
             for name, radar in self.radars.items()
@@ -62,7 +62,7 @@ class Simulator:
 
     def act(self, orders: Mapping[str, Sequence[str]] | None = None) -> Score:
         """End the scan. Radars with `orders` fire those, and the others ask their selectors."""
-        truth, self._begun = self._begun, None
+        truth, self.begun = self.begun, None
         if truth is None:
             raise RuntimeError("the simulator was told to act when it had to observe")
         chosen = self._centre.orders(truth.tick.scan, self.views) if self._centre else {}

@@ -3,7 +3,7 @@
 import csv
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -40,6 +40,10 @@ COLUMNS = {
     "faults": ("id", "kind"),
     "events": ("kind", "radar", "text", "detail"),
 }
+TEXT_COLUMNS = {
+    *("target", "radar", "track", "sharing", "status", "selector"),
+    *("from", "to", "id", "kind", "text", "detail"),
+}
 
 
 def export(
@@ -63,10 +67,31 @@ def export(
     return counts
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, str):
-        return spreadsheet_text(value)
+def rows_by_scan(
+    playback: Playback, tables: Collection[str], progress: Callable[[int, int], None]
+) -> Iterator[tuple[str, list[Sequence[Any]]]]:
+    """A table's name and some of its rows, each of which begins with the scan and its time."""
+
+    def timed(scan: int, rows: Iterable[Sequence[Any]]) -> list[Sequence[Any]]:
+        when = scan, round(scan * playback.setting.scan_period_s, 9)
+        return [(*when, *map(_finite, row)) for row in rows]
+
+    # An event's scan may be one that the recording lacks.
+    for event in playback.events() if "events" in tables else ():
+        yield "events", timed(event.scan, [(event.kind, event.radar, event.text, event.detail)])
+    by_scan = [table for table in tables if table != "events"]
+    for done, snapshot in enumerate(playback.snapshots() if by_scan else (), 1):
+        for table in by_scan:
+            yield table, timed(snapshot.scan, _rows(table, snapshot, playback))
+        progress(done, playback.count)
+
+
+def _finite(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _cell(value: object) -> object:
+    return spreadsheet_text(value) if isinstance(value, str) else value
 
 
 def _write(
@@ -82,20 +107,9 @@ def _write(
             writers[table] = csv.writer(file, lineterminator="\n")
             writers[table].writerow(("scan", "time_s", *COLUMNS[table]))
         stack.enter_context(playback.explained())
-
-        def write(table: str, scan: int, rows: Iterable[Sequence[Any]]) -> None:
-            when = scan, round(scan * playback.setting.scan_period_s, 9)
-            lines = [(*when, *map(_cell, row)) for row in rows]
-            writers[table].writerows(lines)
-            counts[table] += len(lines)
-
-        # An event's scan may be one that the recording lacks.
-        for event in playback.events() if "events" in files else ():
-            write("events", event.scan, [(event.kind, event.radar, event.text, event.detail)])
-        for done, snapshot in enumerate(playback.snapshots(), 1):
-            for table in files.keys() - {"events"}:
-                write(table, snapshot.scan, _rows(table, snapshot, playback))
-            progress(done, playback.count)
+        for table, rows in rows_by_scan(playback, files, progress):
+            writers[table].writerows(map(_cell, row) for row in rows)
+            counts[table] += len(rows)
     return counts
 
 

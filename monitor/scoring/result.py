@@ -48,7 +48,9 @@ class FaultResult:
 
 
 @dataclass(frozen=True)
-class RunResult:
+class Outcome:
+    """The fields of the public `RunResult`."""
+
     scenario: str
     selector: str
     seed: int
@@ -100,13 +102,13 @@ class RunResult:
         return data
 
 
-def result_from_dict(data: dict[str, Any]) -> RunResult:
+def result_from_dict(data: dict[str, Any]) -> Outcome:
     links = [
         LinkResult(sender=link["from"], receiver=link["to"], **{key: link[key] for key in COUNTERS})
         for link in data["links"]
     ]
     faults = [FaultResult(**fault) for fault in data["faults"]]
-    return dataclasses.replace(RunResult(**data), links=links, faults=faults)
+    return dataclasses.replace(Outcome(**data), links=links, faults=faults)
 
 
 class Tally:
@@ -150,14 +152,14 @@ class Tally:
             sums = [crc32(cast(Floats, array).data) for array in arrays]
             self._digest.update(msgpack.encode((radar, score.scan, report.looks, names, sums)))
 
-    def result(self) -> RunResult:
+    def result(self) -> Outcome:
         scenario = self._scenario
         links = [
             LinkResult(sender=count.sender, receiver=receiver, **count.counters())
             for receiver, counts in self._links.items()
             for count in counts
         ]
-        return RunResult(
+        return Outcome(
             scenario=scenario.name,
             selector=selector_label(scenario),
             seed=scenario.seed,

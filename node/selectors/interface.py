@@ -1,12 +1,15 @@
 """What a user's own selector implements, and what it is shown. Both are public."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from typing import Protocol
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
 from radarnet.common.arrays import Floats
+from radarnet.common.errors import InputError
+
+MAX_TRACKS = 32  # in a policy's observation, by default
 
 
 class View(Protocol):
@@ -99,3 +102,21 @@ class Selector(ABC):
 
         One may be named more than once.
         """
+
+    @staticmethod
+    def from_policy(policy: Callable[..., Any], max_tracks: int = MAX_TRACKS) -> type["Selector"]:
+        """The selector that plays `policy(observation)` as an agent of `parallel_env` would.
+
+        A policy with a memory is given as a class, and each radar calls an instance of its own.
+        """
+        from radarnet.node.selectors.observation import checked_max_tracks
+        from radarnet.node.selectors.policy import PolicySelector
+
+        if not callable(policy):
+            raise InputError(
+                f"a policy is called with an observation, and {policy!r:.60} cannot be"
+            )
+        name = str(getattr(policy, "__name__", type(policy).__name__))
+        home = getattr(policy, "__module__", __name__)  # whose code then travels with it
+        settings = {"policy": staticmethod(policy), "max_tracks": checked_max_tracks(max_tracks)}
+        return type(name, (PolicySelector,), settings | {"__module__": home})

@@ -28,7 +28,7 @@ class Sweep:
         self._chosen: tuple[str, ...] = ()
 
     def choose(self, view: RadarView) -> Sequence[str]:
-        self._chosen = tuple(self._selector.choose(self._confirmed_only(view)))
+        self._chosen = tuple(self._selector.choose(self.shown(view)))
         beams: list[str] = []
         if (view.scan * _GOLDEN + self._phase) % 1 >= self._share:
             beams = [*_follow_ups(view), *self._chosen][: view.beams]
@@ -38,7 +38,8 @@ class Sweep:
             self._swept += 1
         return beams
 
-    def _confirmed_only(self, view: RadarView) -> RadarView:
+    def shown(self, view: RadarView) -> RadarView:
+        """What its selector sees: the confirmed tracks."""
         keep = view.search.confirmed
         targets = tuple(compress(view.targets, keep.tolist()))
         rows = {name: row for row, name in enumerate(targets)}

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
+from radarnet.studies.output.tables import cell_text
+
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file or a built-in name.")
@@ -30,19 +32,13 @@ def print_table(
     for name in header:
         table.add_column(Text(name), overflow="fold")
     for row in rows:
-        table.add_row(*(Text(_cell(value)) for value in row))
+        table.add_row(*(Text(cell_text(value)) for value in row))
     console = Console()
     if not console.is_terminal:
         console.width = 200  # a pipe has no width to fold to
     if title:
         console.print(Text(title, style="bold"))
     console.print(table)
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-    return "-" if value is None else str(value)
 
 
 @contextmanager

@@ -26,7 +26,7 @@ from radarnet.cli.signals import interrupt_on_signals
 from radarnet.common.errors import InputError
 
 if TYPE_CHECKING:
-    from radarnet.monitor.scoring.result import RunResult
+    from radarnet.monitor.scoring.result import Outcome
 
 
 def up(
@@ -153,43 +153,10 @@ def serve(context: typer.Context) -> None:
     raise typer.Exit(main(context.args))
 
 
-def _print_result(result: "RunResult") -> None:
-    sent = sum(link.sent for link in result.links)
-    dropped = sum(link.dropped for link in result.links)
-    rows: list[tuple[str, object]] = [
-        ("selector", result.selector),
-        ("scans", f"{len(result.cost)}, the first {result.warmup} left out of the means"),
-        *(_search_rows(result) if result.gospa is not None else ()),
-        ("mean cost", result.mean_cost),
-        ("position RMSE (m)", result.position_rmse),
-        ("NEES (4 is consistent)", result.nees),
-        ("messages", f"{sent:,} sent, {dropped:,} dropped"),
-        ("bytes per scan", result.bytes_per_scan),
-        ("digest", result.digest),
-    ]
-    print_table(("", ""), rows, f"{result.scenario}, seed {result.seed}")
-    if result.faults:
-        print()
-        print_table(
-            ("fault", "messages", "hit", "mean run", "mean delay (s)"),
-            ((f.id, f.seen, f.hit, f.mean_burst, f.mean_delay) for f in result.faults),
-        )
+def _print_result(result: "Outcome") -> None:
+    from radarnet.run_result import tables_of
 
-
-def _search_rows(result: "RunResult") -> list[tuple[str, object]]:
-    rows: list[tuple[str, object]] = [
-        ("GOSPA (m)", result.gospa),
-        ("targets held", None if result.held is None else f"{result.held:.1%}"),
-        ("false tracks", result.false_tracks),
-        ("switches of name", result.switches),
-        ("time to track (s)", result.time_to_track),
-        (
-            "looks that search",
-            None if result.search_share is None else f"{result.search_share:.1%}",
-        ),
-    ]
-    if result.cut_detections or result.cut_tracks:
-        rows.append(
-            ("cut by bounds", f"{result.cut_detections:,} detections, {result.cut_tracks:,} tracks")
-        )
-    return rows
+    for n, table in enumerate(tables_of(result)):
+        if n:
+            print()
+        print_table(table.header, table.rows, table.title)

@@ -75,7 +75,8 @@ def test_help_imports_nothing_heavy():
 def test_the_public_names_are_these():
     assert [getattr(package, name).__name__ for name in package.__all__] == [
         *("Analysis", "Comparison", "InputError", "RadarnetError", "RunResult", "Scenario"),
-        *("Selector", "View", "analyze", "compare", "load_scenario", "run"),
+        *("Selector", "Simulation", "View", "analyze", "compare", "load_scenario"),
+        *("open_recording", "parallel_env", "run"),
     ]
 
 

@@ -5,13 +5,17 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from radarnet.catalogue import ScenarioSource, load_scenario
+from radarnet.catalogue import ScenarioSource
+from radarnet.common.errors import InputError
+from radarnet.common.scenario.python_values import described, require_keys, require_path
 from radarnet.common.scenario.selector import BUILT_IN
+from radarnet.runs import load_for, overrides
 from radarnet.studies.compare import recovery
 from radarnet.studies.compare.cautions import cautions
 from radarnet.studies.compare.results import Comparison, summarise
 from radarnet.studies.compare.variants import Selectors, Sweep, Variant, variants_of
 from radarnet.studies.output.folder import Folder
+from radarnet.studies.output.progress import notebook_bar
 from radarnet.studies.output.tables import point_text
 from radarnet.studies.workers.monte_carlo import require_count, run_all
 
@@ -44,20 +48,24 @@ def compare(
     for each core, or to the Dask `scheduler` at that address; the numbers are the same. `out` is
     a folder for CSV, figures and a report. `progress(done, total)` is called after each run.
     """
-    given = {key: value for key, value in (("seed", seed), ("scans", scans)) if value is not None}
-    grid = variants_of(load_scenario(scenario), selectors, sweep or {}, {**(values or {}), **given})
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function of (done, total), not {described(progress)}")
+    given = overrides(seed, scans, values)
+    sweep = require_keys("sweep", sweep, "{'radars.*.beams': [1, 2]}")
+    grid = variants_of(load_for(scenario, [*given, *sweep]), selectors, sweep, given)
     variants = [variant for row in grid for variant in row]
     scenarios = [variant.scenario for variant in variants]
     folder = None
     if out is not None:
         from radarnet.studies.compare import files  # matplotlib is slow to import
 
-        folder = Folder(out, files.names(scenarios))
+        folder = Folder(require_path("out", out), files.names(scenarios))
     require_count("runs", runs)
     for warning in (warnings := cautions(scenarios, int(runs))):
         log.warning("%s", warning)
     # With no fault that ends, a variant is its own undisturbed twin, and is run only once.
     scenarios += [recovery.undisturbed(s) if recovery.last_end(s) else s for s in scenarios]
+    progress = progress or notebook_bar(scenarios[0].name, "runs")
     trials = run_all(scenarios, runs, workers=workers, scheduler=scheduler, progress=progress)
 
     baseline, bases = _baselines(grid)

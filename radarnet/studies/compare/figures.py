@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -35,12 +35,6 @@ _MEASURES: dict[str, _Measure] = {
 }
 
 
-class _Curve(NamedTuple):
-    cost: list[float]
-    cost_ci95: list[float] | None
-    warmup: int
-
-
 def cost_by_scan(comparison: Comparison) -> Figure:
     searching = any(result.gospa is not None for result in comparison.results)
     label = "Cost of the tracks held" if searching else COST_LABEL
@@ -48,8 +42,8 @@ def cost_by_scan(comparison: Comparison) -> Figure:
 
 
 def gospa_by_scan(comparison: Comparison) -> Figure:
-    def curve(result: VariantResult) -> _Curve:
-        return _Curve(result.gospa_by_scan or [], result.gospa_by_scan_ci95, result.warmup)
+    def curve(result: VariantResult) -> drawing.Series:
+        return drawing.Series(result.gospa_by_scan or [], result.gospa_by_scan_ci95, result.warmup)
 
     searching = [result for result in comparison.results if result.gospa_by_scan]
     return _by_scan(comparison, searching, curve, "GOSPA (m)")
@@ -93,6 +87,9 @@ def _by_scan(
 
 def means(comparison: Comparison) -> Figure:
     return (_along_sweep if comparison.results[0].values else _by_selector)(comparison)
+
+
+KINDS = {"means": means, "cost": cost_by_scan, "gospa": gospa_by_scan}
 
 
 def _by_selector(comparison: Comparison) -> Figure:

@@ -19,7 +19,7 @@ def names(scenarios: Iterable[Scenario]) -> list[str]:
 def render(comparison: Comparison, first: Scenario) -> dict[str, bytes]:
     """`first` is the scenario of the first result, which the report keeps for the record."""
     results = comparison.results
-    drawn = {"means": figures.means, "cost": figures.cost_by_scan}
+    drawn = {name: figures.KINDS[name] for name in ("means", "cost")}
     captions = {"means": "The means of the table."}
     marks = ""
     if any(result.recovery for result in results):

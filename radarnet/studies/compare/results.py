@@ -3,16 +3,22 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from radarnet.common.arrays import Floats
+from radarnet.common.errors import InputError, suggest
 from radarnet.monitor.scoring.result import effective_warmup
 from radarnet.monitor.scoring.sums import SearchFigures
 from radarnet.studies.compare import intervals, recovery
 from radarnet.studies.compare.variants import Variant
+from radarnet.studies.output import report
 from radarnet.studies.workers.trials import Trial
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -127,6 +133,32 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         """As `radarnet compare --json` prints it."""
         return vars(self) | {"results": [result.to_dict() for result in self.results]}
+
+    def to_frame(self, table: str = "results") -> "DataFrame":
+        """As `out` has them in CSV: a row for each variant, or else for `runs` or `scans`."""
+        from radarnet.monitor.recording.frames import pandas
+        from radarnet.studies.compare import tidy
+
+        if table not in tidy.TABLES:
+            raise InputError(f"unknown table {table!r}{suggest(str(table), tidy.TABLES)}")
+        frame = pandas().DataFrame(list(tidy.rows_of(table, self.results)))
+        return frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
+
+    def plot(self, kind: str = "means") -> "Figure":
+        """The `means` with their intervals; or `cost` or, with `sensing`, `gospa` by scan."""
+        from radarnet.studies.compare import figures  # matplotlib is slow to import
+        from radarnet.studies.output import drawing
+
+        if kind not in list(figures.KINDS):
+            raise InputError(f"unknown plot {kind!r}{suggest(str(kind), figures.KINDS)}")
+        if kind == "gospa" and all(result.gospa is None for result in self.results):
+            raise InputError(f"{self.scenario} has no `sensing`, and so no GOSPA to plot")
+        return drawing.for_python(lambda: figures.KINDS[kind](self))
+
+    def _repr_html_(self) -> str:
+        from radarnet.studies.compare import tables
+
+        return report.fragment(tables.tables(self), tables.notes(self))
 
 
 def summarise(

@@ -10,18 +10,19 @@ from radarnet.common.csv_text import spreadsheet_text
 from radarnet.studies.compare.results import VariantResult
 from radarnet.studies.output.tables import value_text
 
-NAMES = ("results.csv", "runs.csv", "scans.csv")
+TABLES = ("results", "runs", "scans")
+NAMES = tuple(f"{table}.csv" for table in TABLES)
 
 Row = Mapping[str, Any]
 
 
 def csv_files(results: Sequence[VariantResult]) -> dict[str, bytes]:
-    return {
-        name: as_csv(
-            {**r.values, "selector": r.selector, **row} for r in results for row in rows(r)
-        )
-        for name, rows in zip(NAMES, (_summary, _runs, _scans), strict=True)
-    }
+    return {f"{table}.csv": as_csv(rows_of(table, results)) for table in TABLES}
+
+
+def rows_of(table: str, results: Sequence[VariantResult]) -> Iterator[Row]:
+    rows = (_summary, _runs, _scans)[TABLES.index(table)]
+    return ({**r.values, "selector": r.selector, **row} for r in results for row in rows(r))
 
 
 def as_csv(rows: Iterable[Row]) -> bytes:

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.faults import crashed_radars
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.references import NEEDS_NAMES
+from radarnet.common.scenario.selector import SelectorSource
 from radarnet.monitor.scoring.result import effective_warmup
 from radarnet.node.selectors.optimal import game_of
 from radarnet.node.selectors.view import RadarView
@@ -26,8 +27,12 @@ from radarnet.studies.equilibria import learning
 from radarnet.studies.equilibria.assumptions import Assumptions, assumptions_of
 from radarnet.studies.equilibria.learning import Regret
 from radarnet.studies.equilibria.normal_form import NormalForm, check_size
+from radarnet.studies.output import report
 from radarnet.studies.workers.monte_carlo import require_count
 from radarnet.truth_server.world import World
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_LISTED = 1_000
 
@@ -74,13 +79,27 @@ class Analysis:
         """As `radarnet analyze --json` prints it."""
         return dataclasses.asdict(self)
 
+    def plot(self) -> "Figure":
+        """Regret matching's regret and welfare, by round."""
+        from radarnet.studies.equilibria import figure  # matplotlib is slow to import
+        from radarnet.studies.output import drawing
+
+        levels = {"Best profile": self.best_welfare, "Worst pure Nash": self.worst_nash_welfare}
+        title = f"{self.scenario}, scan {self.scan}"
+        return drawing.for_python(lambda: figure.draw(title, self.regret_matching, levels))
+
+    def _repr_html_(self) -> str:
+        from radarnet.studies.equilibria.tables import tables
+
+        return report.fragment(tables(self), self.notes)
+
 
 def analyze(
     scenario: ScenarioSource,
     scan: int | None = None,
     *,
     rounds: int = 2000,
-    selector: str | Mapping[str, Any] | None = None,
+    selector: SelectorSource | None = None,
     seed: int | None = None,
     values: Mapping[str, Any] | None = None,
 ) -> Analysis:

@@ -2,7 +2,9 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 import matplotlib.style
@@ -56,6 +58,14 @@ class Curve(Protocol):
     def warmup(self) -> int: ...
 
 
+class Series(NamedTuple):
+    """Any other figure by scan, to draw as a cost."""
+
+    cost: list[float]
+    cost_ci95: list[float] | None
+    warmup: int
+
+
 class Style(NamedTuple):
     colour: str
     dash: str
@@ -74,15 +84,36 @@ def file_names(figures: Iterable[str]) -> list[str]:
 
 def figure_files(figures: Mapping[str, Callable[[], Figure]]) -> dict[str, bytes]:
     files = {}
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        # A letter that the font lacks shows as a box. The tables still have the name in full.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with _our_style():
         for name, draw in figures.items():
             figure = draw()
             for kind, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
                 figure.savefig(file := io.BytesIO(), format=kind, metadata=metadata)
                 files[f"{name}.{kind}"] = file.getvalue()
     return files
+
+
+def for_python(draw: Callable[[], Figure]) -> Figure:
+    """A figure for a caller to keep. A notebook shows it even if pyplot was never imported."""
+    with _our_style():
+        figure = draw()
+        figure.draw_without_rendering()  # ticks take their style when they are first drawn
+    figure._repr_png_ = partial(_as_png, figure)  # type: ignore[attr-defined]
+    return figure
+
+
+def _as_png(figure: Figure) -> bytes:
+    with _our_style():
+        figure.savefig(file := io.BytesIO(), format="png", dpi=110)
+    return file.getvalue()
+
+
+@contextmanager
+def _our_style() -> Iterator[None]:
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        # A letter that the font lacks shows as a box. The tables still have the name in full.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
 
 
 def short(text: str, most: int = 60) -> str:

@@ -1,4 +1,4 @@
-"""One HTML page that needs no other file, no script and no network."""
+"""Results as HTML: a part for a notebook, or a page that needs no other file and no script."""
 
 from base64 import b64encode
 from collections.abc import Iterable, Mapping
@@ -52,11 +52,18 @@ def page(
     return "\n".join(parts).encode(errors="backslashreplace")
 
 
-def _table(table: Table) -> str:
-    rows = ["".join(_tag("th", name) for name in table.header)]
+def fragment(tables: Iterable[Table], notes: Iterable[str]) -> str:
+    """For a notebook, which has its own style. The classes keep a `$` from being read as maths."""
+    parts = [_table(table, "b") for table in tables]
+    parts += [f"<div>{_tag('small', note)}</div>" for note in notes]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _table(table: Table, heading: str = "h2") -> str:
+    rows = ["".join(_tag("th", name) for name in table.header)] if any(table.header) else []
     rows += ["".join(_tag("td", cell) for cell in row) for row in table.rows]
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)
-    return f'{_tag("h2", table.title)}\n<div class="wide"><table>\n{body}\n</table></div>'
+    return f'{_tag(heading, table.title)}\n<div class="wide"><table>\n{body}\n</table></div>'
 
 
 def _tag(name: str, text: str) -> str:

@@ -12,6 +12,12 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
 
 
+def cell_text(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return "-" if value is None else str(value)
+
+
 def value_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
