@@ -4,9 +4,8 @@ ARG BASE_IMAGE=python:3.11-slim
 FROM ${BASE_IMAGE} AS package
 COPY . /source
 RUN python -m pip install --quiet --no-cache-dir --no-deps --no-compile --target /rest /source \
-    && python -c "import os, tomllib; os.rename('/rest/radarnet', '/code'); \
-project = tomllib.load(open('/source/pyproject.toml', 'rb'))['project']; \
-print(*sorted(project['dependencies']), sep='\n')" > /requirements.txt
+    && python -c "import os; os.rename('/rest/radarnet', '/code')" \
+    && python -P /code/deploy/requirements.py /source/pyproject.toml > /requirements.txt
 
 # A read-only container can cache neither bytecode nor the kernel, so both are compiled here.
 FROM ${BASE_IMAGE} AS radarnet
@@ -21,7 +20,7 @@ ENTRYPOINT ["python", "-P", "-m", "radarnet.serve"]
 COPY --from=package /requirements.txt /opt/radarnet/
 RUN python -m pip install --quiet --no-compile --requirement /opt/radarnet/requirements.txt \
     && python -W ignore -c "import compileall, re, sys; \
-unused = re.compile('/(tests?|pip|matplotlib|fontTools|PIL)/'); \
+unused = re.compile('/(tests?|pip|pygments/lexers)/'); \
 [compileall.compile_dir(folder, rx=unused, quiet=2, workers=0) for folder in sys.path if folder]"
 # This layer depends on the code alone, so all deployments share it, and a checkout's image too.
 # A new volume takes its owner from the folder that it covers.

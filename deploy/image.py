@@ -6,7 +6,6 @@ The scenario is built in rather than mounted, so that an image runs on any host 
 import hashlib
 import json
 import logging
-import re
 import shutil
 import tomllib
 from collections.abc import Iterator
@@ -17,6 +16,7 @@ from radarnet.common.scenario.files import as_yaml, move_files, named_files
 from radarnet.common.scenario.model import Scenario
 from radarnet.deploy.compose import USER, Image
 from radarnet.deploy.names import fingerprint, plain
+from radarnet.deploy.requirements import for_services, name_of
 from radarnet.deploy.selector_imports import follow_imports, visible_files
 
 CONTEXT = "image"
@@ -103,14 +103,18 @@ def _package_files() -> Iterator[tuple[Path, Path]]:
 
 def _dependencies(package: Path, extra: str | None) -> list[str]:
     """A checkout's own list comes first: an editable install's metadata may be older."""
+    extras = ["maps", extra] if extra else ["maps"]
     if (file := package.with_name("pyproject.toml")).is_file():
         project = tomllib.loads(file.read_text(encoding="utf-8")).get("project", {})
         if project.get("name") == "radarnet":
-            return [*project["dependencies"], *project["optional-dependencies"].get(extra, ())]
-    lines = (
-        line.removesuffix(f'; extra == "{extra}"') for line in metadata.requires("radarnet") or ()
+            optional = project["optional-dependencies"]
+            return for_services(project["dependencies"], *(optional[name] for name in extras))
+    lines = metadata.requires("radarnet") or []
+    marks = [f'; extra == "{name}"' for name in extras]
+    return for_services(
+        (line for line in lines if "extra ==" not in line),
+        (line.removesuffix(mark) for line in lines for mark in marks if line.endswith(mark)),
     )
-    return [line for line in lines if "extra ==" not in line]
 
 
 def _copy_selectors(scenario: Scenario, folder: Path, dependencies: list[str]) -> dict[str, str]:
@@ -128,7 +132,7 @@ def _copy_selectors(scenario: Scenario, folder: Path, dependencies: list[str]) -
         moves[name] = f"{home}/{selector.name}"
         if lacking := _not_among(dependencies, packages):
             log.warning(
-                "warning: %s imports %s, which radarnet does not depend on; add what it needs to "
+                "warning: %s imports %s, which the image lacks; add what it needs to "
                 "`dependencies` in %s/package/pyproject.toml before you build",
                 *(selector.name, ", ".join(lacking), CONTEXT),
             )
@@ -136,13 +140,10 @@ def _copy_selectors(scenario: Scenario, folder: Path, dependencies: list[str]) -
 
 
 def _not_among(dependencies: list[str], packages: set[str]) -> list[str]:
-    def bare(requirement: str) -> str:
-        return re.split(r"[^\w.-]", requirement)[0].lower().replace("_", "-")
-
-    installed = set(map(bare, dependencies))
-    others = sorted(name for name in packages if bare(name) not in installed)
+    installed = set(map(name_of, dependencies))
+    others = sorted(name for name in packages if name_of(name) not in installed)
     providers = metadata.packages_distributions() if others else {}  # slow: `zmq` is in pyzmq
-    return [name for name in others if installed.isdisjoint(map(bare, providers.get(name, ())))]
+    return [name for name in others if installed.isdisjoint(map(name_of, providers.get(name, ())))]
 
 
 def _fingerprint(folder: Path) -> str:

@@ -19,6 +19,8 @@ import zipfile
 from importlib.metadata import version
 from pathlib import Path
 
+from radarnet.deploy.requirements import to_install
+
 PROJECT = Path(__file__).parents[2] / "pyproject.toml"
 PROGRAMS = ("sh", "rm", "install")
 # What a manylinux wheel may take for granted, beyond the libraries that Python itself needs.
@@ -45,7 +47,7 @@ def base_image():
 def _requirements():
     """At the versions installed here, since digests are compared with this machine's."""
     project = tomllib.loads(PROJECT.read_text())
-    named = [re.match(r"([\w.-]+)(\[.*\])?", line) for line in project["project"]["dependencies"]]
+    named = [re.match(r"([\w.-]+)(\[.*\])?", line) for line in to_install(PROJECT)]
     pinned = [f"{name[0]}=={version(name[1])}" for name in named]
     return [*pinned, *project["build-system"]["requires"], "pip"]
 
