@@ -1,4 +1,3 @@
-import os
 import shutil
 import socket
 import subprocess
@@ -10,8 +9,6 @@ from support import ROOT, radarnet, radarnet_json
 
 import radarnet as package
 from radarnet.catalogue import builtin_paths
-
-CACHE = ROOT / "common/kernel/__pycache__"
 
 
 def test_run_prints_the_contracts_keys():
@@ -108,8 +105,8 @@ def test_an_installed_copy_runs_beside_a_users_common_and_node(tmp_path, source,
     for trap in ("common.py", "node/__init__.py", "monitor.py"):
         (work / trap).write_text("raise SystemExit('shadowed')")
     digest = package.run("three-radars").digest
-    if source == "git":  # one of the two compiles for itself, and this one borrows the result
-        monkeypatch.setenv("NUMBA_CACHE_DIR", os.environ.get("NUMBA_CACHE_DIR", str(CACHE)))
+    if source == "wheel":  # this one compiles for itself, and the other borrows the checkout's
+        monkeypatch.delenv("NUMBA_CACHE_DIR")
     assert digest in call(venv / "bin/radarnet", "run", "three-radars", "--network", cwd=work)
     script = "import radarnet; print(radarnet.__file__, radarnet.run('three-radars').digest)"
     file, found = call(venv / "bin/python", "-c", script, cwd=work).split()
