@@ -13,8 +13,7 @@ SPREADSHEET_1970 = 25_569
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
-    r"(?:(?<!\d)|(?<=\d{8})|(?<=\d{4}-\d\d-\d\d))"
-    r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)? ?(?:([ap])\.?m\.?(?![a-z]))? ?"
+    r"(\d\d?):(\d\d)(?![.,]\d)(?::(\d\d)(?:[.,:](\d+))?)? ?(?:([ap])\.?m\.?(?![a-y]))? ?"
 )
 # After the clock: a zone, then a fraction as in 10:00:00Z.250, or a year as in Jul 12 14:00 2021.
 _ENDING = re.compile(r"(.*?)(?:[.,](\d+)z?|(?:^| )(\d{4}))?")
@@ -34,14 +33,17 @@ def parse_stamp(text: str) -> Stamp | None:
     text = " ".join(text.lower().split()).strip("'")
     if (colon := text.find(":")) < 0:
         return Stamp(text, math.nan, "") if day_readings(text) else None
-    # The first colon may end the date, as in 15/Mar/2024:10:00:00.
-    return _take_apart(text, max(colon - 2, 0)) or _take_apart(text, colon + 1)
+    # The first colon may end the date, as in 15/Mar/2024:10:00:00 and 15Mar24:10:00:00.
+    first, second = max(colon - 2, 0), colon + 1
+    if text[colon - 4 : colon - 2] in ("19", "20") and colon > 4:
+        first, second = second, first
+    return _take_apart(text, first) or _take_apart(text, second)
 
 
 def _take_apart(text: str, start: int) -> Stamp | None:
     if not (clock := _CLOCK.search(text, start)) or not (end := _ending(text[clock.end() :])):
         return None
-    day = text[: clock.start()].rstrip(" t,_") + end.day
+    day = text[: clock.start()].rstrip(" t,_:") + end.day
     hour, minute, second = int(clock[1]), int(clock[2]), float(f"{clock[3] or 0}.{clock[4] or 0}")
     if hour > 24 or minute > 59 or second >= 61 or (day and not day_readings(day)):
         return None

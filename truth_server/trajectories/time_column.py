@@ -110,10 +110,8 @@ def _respell(table: Table, time: int, spell: digits.Speller, date: int | None) -
     if date is not None:
         # Five digits are a spreadsheet's day, unless the column shows them to be a short 010324.
         days = table.glance(date)
-        is_short = all(map(str.isdigit, days)) and any(
-            len(v) != 5 or not day_readings(v) for v in days
-        )
-        width = 0 if not is_short else 8 if max(map(len, days)) > 6 else 6
+        is_serial = all(len(day) == 5 and day_readings(day) for day in days)
+        width = 0 if is_serial or not "".join(days).isdigit() else 6 + 2 * (max(map(len, days)) > 6)
         table.rewrite([time, date], lambda clock, day: f"{day.zfill(width)} {clock}")
 
 
@@ -132,11 +130,14 @@ def _choose(
     rank = {column: n for n, tier in enumerate(tiers) for column in tier}
     if whole and clocks and surest("date") and rank[clocks[0]] < rank[whole[0]]:
         whole = []
-    options = whole or clocks or surest("number") or surest("date")
+    options = whole or clocks or surest("number")
+    unread = [n for n in kinds if not kinds[n] and table.glance(n)]
+    # Dates alone would put a day's fixes at one moment, if the time beside them cannot be read.
+    if not options and not any(table.glance(n)[0][0].isdigit() for n in unread):
+        options = surest("date")
+    if not options and unread:
+        raise _unreadable_times(table, unread[0])
     if not options:
-        for column in kinds:
-            if table.glance(column):
-                raise _unreadable_times(table, column)
         # Under a name that nobody knows, a date and time still looks like nothing else.
         options = [n for n in range(len(table.header)) if _is_plainly_a_time(table, n, spec)]
     if not options:

@@ -75,7 +75,7 @@ class _Times:
 
     def _without_date(self, seconds: Floats, target: Ints) -> Floats:
         self.ledger.notes.append("Times have no date, and count from midnight.")
-        return _in_range(_across_midnight(seconds, target))
+        return _in_range(_across_midnight(seconds + DAY * (seconds < 0), target))
 
 
 @dataclass

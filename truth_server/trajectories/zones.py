@@ -23,7 +23,7 @@ _HOURS = {
     "edt": -4,
 }  # fmt: skip
 _SHARED = ("ast", "bst", "cst", "ist")
-_OFFSET = re.compile(r"\(?(?:[a-z]{3,4} ?)?([-+])(\d\d?)(?::?([0-5]\d)(?::00)?)?(?:[ (\[)zh].*)?")
+_OFFSET = re.compile(r"\(?(?:z|[a-z]{3,4} ?)?([-+])(\d\d?)(?::?([0-5]\d)(?::00)?)?(?:[ (\[)zh].*)?")
 
 
 @lru_cache(maxsize=1024)

@@ -71,6 +71,7 @@ def test_a_count_since_1970_spells_no_date(load, per_second):
         ("yyyymmdd;hhmmss", "%Y%m%d;%H%M%S"),
         ("time;year;month;day;hour", "%Y-%m-%d %H:%M:%S;1;1;1;1"),
         ("time", "%d/%b/%Y:%H:%M:%S +0000"),
+        ("time", "%d %B %Y %H.%M.%S"),
         ("time", "%d%b%y:%H:%M:%S"),
         ("time", "%H:%M:%S %d/%m/%Y"),
         ("time", "%a %b %d %H:%M:%S UTC %Y"),
@@ -80,8 +81,19 @@ def test_the_parts_of_a_time_are_found_wherever_they_stand(load, heading, codes)
     assert load(track(heading, written(codes))).time.tolist() == seconds()
 
 
-def test_a_name_tells_minutes_and_seconds_from_a_clock(load):
+def test_a_name_or_a_fraction_tells_minutes_and_seconds_from_a_clock(load):
+    assert load(track("time", ["0:40.5", "01:00.0"])).time.tolist() == [40.5, 60]
     assert load(track("time (mm:ss)", ["0:40", "1:00"])).time.tolist() == [40, 60]
+
+
+def test_an_offset_after_digits_is_no_fraction(load):
+    times = written("%Y%m%d_%H%M%S-0600", start=START.replace(hour=4))
+    assert load(track("time", times)).time.tolist() == seconds()
+
+
+def test_a_date_does_not_stand_in_for_an_unreadable_time(load):
+    with pytest.raises(InputError, match=r"column 'time' holds '10 h 00'.*--time-format"):
+        load(track("date;time", written("%Y-%m-%d;%H h %M", 60)))
 
 
 def test_a_long_count_of_nanoseconds_keeps_its_zero(load):
