@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from radarnet.common.arrays import Floats
-from radarnet.truth_server.trajectories.numbers import is_blank, plain, read_all, tidy
+from radarnet.truth_server.trajectories.numbers import is_blank, plain, tidy
 
 LARGEST = 1_820_000  # 181° 59′ 59″ with nothing between its parts
 _PART = r"(\d+(?:\.\d+)?)"
@@ -32,10 +32,6 @@ def degrees(text: str, hemispheres: str) -> float:
         return math.nan
     value = whole + minutes / 60 + seconds / 3600
     return -value if side == hemispheres[1] or text.startswith("-") else value
-
-
-def read_angles(texts: Sequence[str], hemispheres: str) -> Floats:
-    return np.clip(read_all(texts, lambda text: degrees(text, hemispheres), True), -1e12, 1e12)
 
 
 def split_position(text: str) -> tuple[str, str]:

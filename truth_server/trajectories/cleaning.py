@@ -4,12 +4,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from radarnet.common.arrays import Bools, Floats, Ints
-from radarnet.common.errors import InputError
-from radarnet.common.scenario.recorded import Recorded, setting
+from radarnet.common.scenario.recorded import Recorded
 from radarnet.truth_server.trajectories.layout import Layout
-from radarnet.truth_server.trajectories.ledger import Ledger
+from radarnet.truth_server.trajectories.ledger import Ledger, counted
 from radarnet.truth_server.trajectories.reports import Reports
-from radarnet.truth_server.trajectories.sanity import check_pace, count_clashes, on_sphere
+from radarnet.truth_server.trajectories.sanity import check_pace, count_clashes, on_sphere, tangled
 
 _MIN_GAP, _MIN_AIS_GAP = 120.0, 600.0  # s; a moored ship reports only every three minutes
 _FLYING = 40.0  # m/s; nothing this fast stops dead between two reports
@@ -72,23 +71,15 @@ def clean(
 
     impossible = far_apart + ledger.dropped["jump"] + jumps.sum()
     if impossible > max(0.25 * distinct, 3 if lacks_id else 5):
-        raise InputError(
-            "many rows put one target in two places at once, or move it impossibly fast; name the "
-            f"column that tells targets apart with {setting('id')}, or check {setting('time')} "
-            f"and {setting('max_speed')}"
-        )
+        raise tangled()
     if gaps := int((steps.same_target & ~joined).sum()):
-        ledger.notes.append(f"Ended a track at {_count(gaps, 'gap')} of more than {max_gap:g} s.")
+        ledger.notes.append(f"Ended a track at {counted(gaps, 'gap')} of more than {max_gap:g} s.")
     if jumps.any():
         ledger.notes.append(
-            f"Ended a track at {_count(int(jumps.sum()), 'impossible jump')} that the target did "
+            f"Ended a track at {counted(int(jumps.sum()), 'impossible jump')} that the target did "
             f"not come back from (such as {ledger.at(reports.line[rows[1:][jumps]].min())})."
         )
     return rows, np.r_[False, joined & ~jumps], max_gap
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _runs(linked: Bools) -> tuple[Ints, Ints]:

@@ -3,19 +3,20 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from radarnet.common.arrays import Floats
 from radarnet.common.scenario.recorded import Recorded, setting
 from radarnet.truth_server.trajectories import units
-from radarnet.truth_server.trajectories.angles import Packing, read_angles, split_position
+from radarnet.truth_server.trajectories.angles import Packing, degrees, split_position
 from radarnet.truth_server.trajectories.columns import find_position, gather_angle
 from radarnet.truth_server.trajectories.identity import ONLY_ID, find_id, is_mmsi
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.names import lookup
-from radarnet.truth_server.trajectories.numbers import Decimals
-from radarnet.truth_server.trajectories.stamps import parse_stamp
+from radarnet.truth_server.trajectories.numbers import Decimals, read_all
+from radarnet.truth_server.trajectories.stamps import Stamp, parse_stamp
 from radarnet.truth_server.trajectories.table import Table
 from radarnet.truth_server.trajectories.time_column import find_time
 from radarnet.truth_server.trajectories.times import NumberTimes, WrittenTimes
@@ -39,11 +40,9 @@ class Layout:
         numeric += [self._time.time] * self._time.is_numeric
         self._decimals = Decimals(spec.decimal, [row[n] for row in table.sample for n in numeric])
         headings = [table.header[column] for column in self.position.values()] * 2
-        spellings, sizes = (
-            (units.ANGLE, units.DEGREES) if self.geodetic else (units.LENGTH, units.METRES)
-        )
+        spellings = units.ANGLE if self.geodetic else units.LENGTH
         self.units = [units.unit_in(heading, spellings) for heading in headings[:2]]
-        self._scale: Floats = np.array([sizes.get(unit, 1.0) for unit in self.units])
+        self._scale: Floats = np.array([units.SIZES.get(unit, 1.0) for unit in self.units])
         self._packing = Packing(headings, self.position_texts(table.sample))
 
         places = self.unpack(self.places(table.sample), [])
@@ -54,9 +53,8 @@ class Layout:
         roles = {"id": self.id, "date": self._time.date, "time": self._time.time, **self.position}
         found = {role: column for role, column in roles.items() if column is not None}
         self.names = {role: table.header[column] for role, column in found.items()}
-        table.width = (
-            max(table.width - 1, *found.values(), self.station_kind or 0, self._time.zone or 0) + 1
-        )
+        last = max(*found.values(), self.station_kind or 0, self._time.zone or 0)
+        table.width = max(table.width, last + 1)
 
     def time_reader(self, ledger: Ledger) -> NumberTimes | WrittenTimes:
         if self._time.is_numeric:
@@ -105,12 +103,13 @@ class Layout:
 
     def places(self, rows: Rows) -> Floats:
         """(n, 2): x and y in metres, or latitude and longitude, which have yet to be unpacked."""
-        first, second = self.position_texts(rows)
-        if self.geodetic:
-            pair = [read_angles(first, "NS"), read_angles(second, "EW")]
-        else:
-            pair = [np.clip(self._decimals.read(texts), -1e12, 1e12) for texts in (first, second)]
-        return np.column_stack(pair) * self._scale
+        pair = [
+            read_all(texts, partial(degrees, hemispheres=letters), plain_first=True)
+            if self.geodetic
+            else self._decimals.read(texts)
+            for texts, letters in zip(self.position_texts(rows), ("NS", "EW"), strict=True)
+        ]
+        return np.column_stack([np.clip(axis, -1e12, 1e12) for axis in pair]) * self._scale
 
     def unpack(self, places: Floats, notes: list[str]) -> Floats:
         """Takes all the places at once, since no one value shows how angles are written."""
@@ -123,9 +122,5 @@ class Layout:
         if self._time.is_numeric:
             return self._decimals.read(texts)
         days: dict[str, int] = {}
-        return np.array(
-            [
-                1e5 * days.setdefault(stamp.day, len(days)) + stamp.seconds if stamp else math.nan
-                for stamp in map(parse_stamp, texts)
-            ]
-        )
+        stamps = [parse_stamp(text) or Stamp("", math.nan, "") for text in texts]
+        return np.array([1e5 * days.setdefault(s.day, len(days)) + s.seconds for s in stamps])

@@ -38,6 +38,9 @@ class Ledger:
             self.examples.setdefault(reason, example)
 
     def describe(self, reason: str) -> str:
-        count, example = self.dropped[reason], self.examples[reason]
-        first = f" (such as {example})" if example else ""
-        return f"{count:,} row{'s' * (count != 1)} {REASONS[reason]}{first}"
+        first = f" (such as {self.examples[reason]})" if self.examples[reason] else ""
+        return f"{counted(self.dropped[reason], 'row')} {REASONS[reason]}{first}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -3,10 +3,11 @@
 import re
 from functools import lru_cache
 
-from radarnet.truth_server.trajectories.units import ANGLE, BRACKETS, LENGTH, TIME, any_of, fold
+from radarnet.truth_server.trajectories.units import ANGLE, BRACKETS, LENGTH, TIME, fold
 
 _UNIT = r"ms|us|ns|s|sec|secs|seconds|millis|m|metres|meters|km|ft|nmi|nm|deg|degrees|dd|rad"
-_LENGTH, _ANGLE = f"(in)?({any_of(LENGTH)})", f"(in)?({any_of(ANGLE)}|deg(rees)?|d?ddm+|nmea)"
+_TIME, _METRES, _DEGREES = ("|".join(spellings.values()) for spellings in (TIME, LENGTH, ANGLE))
+_LENGTH, _ANGLE = f"(in)?({_METRES})", f"(in)?({_DEGREES}|deg(rees)?|d?ddm+|nmea)"
 _X = "posx|xpos|positionx|xposition|px|xcoord|east|easting|utmx|utmeasting"
 _Y = "posy|ypos|positiony|yposition|py|ycoord|north|northing|utmy|utmnorthing"
 
@@ -42,8 +43,8 @@ _PATTERNS = {
         "|zeit|uhrzeit|zeitstempel|datum|tid|dato|heure|fecha|hora|sec|secs|seconds|millis",
         "(?!.*(eta$|zone|arriv|depart|duration|delta|offset)).*(time|date|elapsed|epoch).*"
         "|lastcontact|(recorded|created|seen)at",
-        f"(t|ts|zeit|ticks?)({any_of(TIME)})|(milli|micro|nano|[mun])sec(ond)?s?|micros|nanos|minutes|hours"
-        f"|({any_of(TIME)})(since|from|ofday).*|ms|hhmm(ss)?|clock|temps|tiempo|ticks?",
+        f"(t|ts|zeit|ticks?)({_TIME})|(milli|micro|nano|[mun])sec(ond)?s?|micros|nanos|minutes|hours"
+        f"|({_TIME})(since|from|ofday).*|ms|hhmm(ss)?|clock|temps|tiempo|ticks?",
     ),
 }
 

@@ -52,7 +52,7 @@ def is_scattered(points: Floats) -> bool:
     return bool(np.median(apart(points)) > (_FAR if _straightness(points) < 0.7 else 1e6))
 
 
-def _hops_between_paths(time: Floats, points: Floats) -> bool:
+def _hops(time: Floats, points: Floats) -> bool:
     """Each leap lands just along from where the last one left. Bad fixes land anywhere."""
     steps = apart(points)
     speeds = steps / np.maximum(np.diff(time), 1e-3)
@@ -62,21 +62,24 @@ def _hops_between_paths(time: Floats, points: Floats) -> bool:
     return len(hops) > 4 and bool(((along > 0) & (along < steps[hops[1:]] / 3)).mean() > 0.75)
 
 
+def tangled() -> InputError:
+    return InputError(
+        "many rows put one target in two places at once, or move it impossibly fast; name the "
+        f"column that tells targets apart with {setting('id')}, or check {setting('time')} "
+        f"and {setting('max_speed')}"
+    )
+
+
 def count_clashes(target: Ints, time: Floats, points: Floats, lacks_id: bool) -> int:
     """How many rows put a target in two places at once. Refuses a file that does so often."""
     clashes = (np.diff(target) == 0) & (np.diff(time) == 0) & (apart(points) > _FAR)
     count = int(clashes.sum())
-    tangled = count > max(0.25 * len(time), 0 if lacks_id else 1)
-    if lacks_id:
-        # A second target may stay for only a small part of the file.
-        moments = np.unique(np.unique(time).searchsorted(time[1:][clashes]))
-        tangled = tangled or bool((moments[4:] - moments[:-4] == 4).any())
-        tangled = tangled or zigzags(points) or _hops_between_paths(time, points)
-    if tangled:
-        raise InputError(
-            "many rows put one target in two places at once, or by turns; name the column that "
-            f"tells targets apart with {setting('id')}, or a finer time with {setting('time')}"
-        )
+    # A second target may stay for only a small part of the file.
+    moments = np.unique(np.unique(time).searchsorted(time[1:][clashes]))
+    if count > max(0.25 * len(time), 0 if lacks_id else 1) or (
+        lacks_id and (4 in moments[4:] - moments[:-4] or zigzags(points) or _hops(time, points))
+    ):
+        raise tangled()
     return count
 
 

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from radarnet.common.errors import InputError
@@ -74,17 +74,16 @@ def read_table(lines: Iterator[str], wanted: Columns) -> Table:
             f"{name} ({unit})" if (unit := text.strip(" ()[]-")) else name
             for name, text in zip(header, units, strict=False)
         ]
-    return make_table(header, chain(first, rows), "has a header but no rows of data", bool(sbs))
+    table = make_table(header, chain(first, rows), "has a header but no rows of data")
+    return replace(table, is_sbs=bool(sbs))
 
 
-def make_table(
-    header: list[str], rows: Iterator[Row], if_empty: str, is_sbs: bool = False
-) -> Table:
+def make_table(header: list[str], rows: Iterator[Row], if_empty: str) -> Table:
     if not (first := list(islice(rows, SAMPLE_ROWS))):
         raise InputError(if_empty)
     padding = [""] * len(header)
     sample = [[field.strip() for field in (row + padding)[: len(header)]] for _, row in first]
-    return Table(header, sample, chain(first, rows), is_sbs)
+    return Table(header, sample, chain(first, rows))
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -15,22 +15,13 @@ from radarnet.common.scenario.recorded import Recorded, setting
 from radarnet.truth_server.trajectories import digits
 from radarnet.truth_server.trajectories.columns import ambiguous, given_column, not_found
 from radarnet.truth_server.trajectories.names import name_key, ranked
-from radarnet.truth_server.trajectories.numbers import is_blank, number
+from radarnet.truth_server.trajectories.numbers import number
 from radarnet.truth_server.trajectories.stamps import day_readings, parse_stamp
 from radarnet.truth_server.trajectories.table import Table
 from radarnet.truth_server.trajectories.times import DAY, SMALLEST_EPOCH
 from radarnet.truth_server.trajectories.units import TIME, unit_in
-from radarnet.truth_server.trajectories.zones import (
-    UNSURE,
-    read_zone,
-    zone_in_column,
-    zone_in_heading,
-)
+from radarnet.truth_server.trajectories.zones import holds_zones, zone_in_heading
 
-_ZONE_NAME = re.compile(
-    "(utc|gmt|tz|(time)?zone|local)(time)?(offs?e?t?|ofs?t?|diff)[a-z]{0,7}"
-    "|(offset|hours)(from|to)?(utc|gmt)[a-z]{0,7}|(local)?(tz|timezone|zeitzone)(name|id|info)?"
-)
 _LOCAL_NAME = re.compile("loc[a]?l|lcl|lokal")
 _DATE_NAME = re.compile("dat[eou](?!time)|^day$|yymmdd|ddmmyy")
 _DATE_PARTS = ("year|yyyy|yr", "month|mon|mo", "day|dd|dy")
@@ -57,7 +48,7 @@ def find_time(table: Table, spec: Recorded) -> TimeColumns:
     """Also rewrites a written time as `parse_stamp` reads it, with its date in front."""
     date = given_column(table, "date", spec.columns.date) if spec.columns.date else None
     keys = list(map(name_key, table.header))
-    zones = [n for n in range(len(keys)) if _holds_zones(table, n)]
+    zones = [n for n in range(len(keys)) if holds_zones(table.header[n], table.glance(n))]
     tiers = [[n for n in tier if n not in zones] for tier in ranked("time", table.header)]
     kinds = {column: _contents(table, column, spec).kind for tier in tiers for column in tier}
     parts = _parts(keys, _CLOCK_PARTS)
@@ -142,7 +133,7 @@ def _choose(
         options = [n for n in range(len(table.header)) if _is_plainly_a_time(table, n, spec)]
     if not options:
         raise not_found(table, "time", f"give {setting('time')}")
-    if not all(_same_times(table, spec, options[0], other) for other in options[1:]):
+    if (np.ptp([_times_of_day(table, spec, n) for n in options], axis=0) > 1).any():
         raise ambiguous(table, "time", options)
     return options[0]
 
@@ -159,22 +150,6 @@ def _unreadable_times(table: Table, column: int) -> InputError:
         f"column {table.header[column]!r} holds {value[:60]!r}, which is not a time such as "
         f"2021-07-12 14:00:00Z or 1626098400; choose another column with {setting('time')}, "
         f"or give {setting('time_format')}"
-    )
-
-
-def _holds_zones(table: Table, column: int) -> bool:
-    heading, key = table.header[column], name_key(table.header[column])
-    if _ZONE_NAME.fullmatch(key):
-        return bool(table.glance(column))
-    # These names may mean anything: a bare number will do only as an offset that hardly changes.
-    is_loose = re.fullmatch("zone|utc|gmt|(time)?offset(h|hrs|hours|mins?|minutes)?", key)
-    values = set(table.glance(column)) if is_loose else set()
-    may_be_bare = key != "zone" and len(values) <= 2 and len(values) < len(table.sample)
-    return bool(values) and all(
-        (may_be_bare and not zone_in_column(heading, value).startswith(UNSURE))
-        if re.fullmatch(r"[-+]?\d{1,3}(\.\d+)?|.", value)
-        else read_zone(value)
-        for value in values
     )
 
 
@@ -195,14 +170,13 @@ def _contents(table: Table, column: int, spec: Recorded) -> _Contents:
     if kind == "clock" and re.search(r"(?<![:\w])(mm?|min):s", heading.lower()):
         return _Contents(kind, "0:{:0>5}".format)
     # 10-01-00 may be a date, but not in a column with 10-00-40.
-    is_open = kind in ("epoch", "number", "") or (
-        kind == "date" and not all(map(parse_stamp, values))
-    )
-    if is_open and values and (speller := digits.find_speller(values)):
+    is_sure = kind in ("stamp", "clock") or (kind == "date" and all(map(parse_stamp, values)))
+    if values and not is_sure and (speller := digits.find_speller(values)):
         return _Contents(_usual_kind(list(map(speller, values)), named_date=True), speller)
     if kind not in ("epoch", "number"):
         return _Contents(kind)
-    width = _clock_test(table, column, bool(has_date))(_numbers(table, column))
+    numbers = np.array(list(map(_any_number, table.values(column))))
+    width = _clock_test(table, column, bool(has_date))(numbers)
     return _Contents("digits", partial(digits.spell_clock, width)) if width else _Contents(kind)
 
 
@@ -229,10 +203,6 @@ def _any_number(text: str) -> float:
     return value if math.isfinite(value := number(text, "point")) else number(text, "comma")
 
 
-def _numbers(table: Table, column: int) -> Floats:
-    return np.array([_any_number(value) for value in table.values(column) if not is_blank(value)])
-
-
 def _clock_test(table: Table, column: int, dated: bool) -> Callable[[Floats], int]:
     """Weighs the column's name, its leading zeros, and whether there is a date beside it."""
     heading, values = table.header[column].lower(), table.glance(column)
@@ -246,27 +216,17 @@ def _clock_test(table: Table, column: int, dated: bool) -> Callable[[Floats], in
         least = max(widths) if widths in ({4}, {6}) else 0
         return partial(digits.clock_width, expected=False, least=least)
     # Beside a date, five digits or more are a clock. Fewer may be seconds since the start.
-    comes_round = (np.diff(_numbers(table, column)) < -1200).any()
+    comes_round = (np.diff(list(map(_any_number, table.values(column)))) < -1200).any()
     is_padded = widths == {4} and any(value[0] == "0" for value in values)
     is_short = max(widths, default=0) <= 4 and bool(comes_round or is_padded)
     expected = is_short or max(widths, default=0) > 4
     return partial(digits.clock_width, expected=expected, least=4 if is_short else 6)
 
 
-def _same_times(table: Table, spec: Recorded, first: int, second: int) -> bool:
-    """Whether two columns spell the same times, as Flightradar24's Timestamp and UTC do."""
-    a, b = (
-        [_time_of_day(spell(value)) for value in table.values(column)[:100]]
-        for column in (first, second)
-        for spell in [_contents(table, column, spec).spell]
-    )
-    return not (np.abs(np.subtract(a, b)) > 1).any()
-
-
-def _time_of_day(text: str) -> float:
-    value = _any_number(text)
-    if not math.isfinite(value):
-        return stamp.seconds % DAY if (stamp := parse_stamp(text)) else math.nan
-    while value > 1e10:
-        value /= 1000
-    return value % DAY
+def _times_of_day(table: Table, spec: Recorded, column: int) -> Floats:
+    """To tell whether two columns spell the same times, as Flightradar24's Timestamp and UTC do."""
+    texts = list(map(_contents(table, column, spec).spell, table.values(column)[:100]))
+    counts = np.array(list(map(_any_number, texts)))
+    counts /= 1000.0 ** np.searchsorted([1e10, 1e13, 1e16], counts)
+    written = [stamp.seconds if stamp else math.nan for stamp in map(parse_stamp, texts)]
+    return np.where(np.isfinite(counts), counts, written) % DAY

@@ -8,11 +8,10 @@ PER_SECOND = {
     "s": 1.0, "ds": 10.0, "cs": 100.0, "ms": 1e3, "us": 1e6, "ns": 1e9,
     "min": 1 / 60, "h": 1 / 3600, "days": 1 / 86_400,
 }  # fmt: skip
-METRES = {
-    "m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "yd": 0.9144,
-    "nmi": 1852.0, "mi": 1609.344,
+SIZES = {  # in metres or degrees
+    "m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "yd": 0.9144, "nmi": 1852.0,
+    "mi": 1609.344, "rad": 180 / math.pi, "e7": 1e-7, "e6": 1e-6, "semicircles": 180 / 2**31,
 }  # fmt: skip
-DEGREES = {"rad": 180 / math.pi, "e7": 1e-7, "e6": 1e-6, "semicircles": 180 / 2**31}
 
 _SECONDS = "(?:sec(?:ond)?s?|sek(?:unden?)?)"
 _METRES = "met(?:re|er)s?"
@@ -51,10 +50,6 @@ def fold(text: str) -> str:
     """In lower case and without accents."""
     text = unicodedata.normalize("NFKD", text).casefold().replace("μ", "u")
     return "".join(letter for letter in text if not unicodedata.combining(letter))
-
-
-def any_of(spellings: dict[str, str]) -> str:
-    return "|".join(spellings.values())
 
 
 def unit_in(heading: str, spellings: dict[str, str]) -> str:

@@ -9,6 +9,7 @@ from zoneinfo import available_timezones
 import numpy as np
 
 from radarnet.common.arrays import Bools, Floats, Ints
+from radarnet.truth_server.trajectories.names import name_key
 from radarnet.truth_server.trajectories.numbers import is_blank
 from radarnet.truth_server.trajectories.units import PER_SECOND, TIME, unit_in
 
@@ -22,6 +23,10 @@ _HOURS = {
     "akst": -9, "akdt": -8, "pst": -8, "pdt": -7, "mst": -7, "mdt": -6, "cdt": -5, "est": -5,
     "edt": -4,
 }  # fmt: skip
+_COLUMN = re.compile(
+    "(utc|gmt|tz|(time)?zone|local)(time)?(offs?e?t?|ofs?t?|diff)[a-z]{0,7}"
+    "|(offset|hours)(from|to)?(utc|gmt)[a-z]{0,7}|(local)?(tz|timezone|zeitzone)(name|id|info)?"
+)
 _SHARED = ("ast", "bst", "cst", "ist")
 _OFFSET = re.compile(r"\(?(?:z|[a-z]{3,4} ?)?([-+])(\d\d?)(?::?([0-5]\d)(?::00)?)?(?:[ (\[)zh].*)?")
 
@@ -57,6 +62,17 @@ def zone_in_heading(heading: str) -> str:
     words = re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", heading)
     words = words[1:] if heading[:3].lower() == "est" else words  # estimated
     return next(filter(None, map(read_zone, named + words)), "")
+
+
+def holds_zones(heading: str, values: list[str]) -> bool:
+    key = name_key(heading)
+    if not values or not re.fullmatch("zone|utc|gmt|(time)?offset(h|hrs|hours|min(ute)?s?)?", key):
+        return bool(values and _COLUMN.fullmatch(key))
+    # These names may mean anything: a bare number will do only as an offset that hardly changes.
+    if any(re.fullmatch(r"[-+]?\d{1,3}(\.\d+)?|.", value) for value in values):
+        is_steady = key != "zone" and len(set(values)) < min(3, len(values))
+        return is_steady and UNSURE not in {zone_in_column(heading, value)[:1] for value in values}
+    return all(map(read_zone, values))
 
 
 @lru_cache(maxsize=1024)

@@ -96,6 +96,16 @@ def test_a_date_does_not_stand_in_for_an_unreadable_time(load):
         load(track("date;time", written("%Y-%m-%d;%H h %M", 60)))
 
 
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_two_columns_of_times_must_agree(load, scale):
+    def both(late):
+        return [f"{(t.timestamp() + late) * scale:.0f};{t.isoformat()}" for t in moments()]
+
+    assert load(track("timestamp;datetime", both(0))).time.tolist() == seconds()
+    with pytest.raises(InputError, match="the time column may be"):
+        load(track("timestamp;datetime", both(60)))
+
+
 def test_a_long_count_of_nanoseconds_keeps_its_zero(load):
     assert load(track("time_ns", [0, 10**9, 2 * 10**9])).time.tolist() == [0, 1, 2]
 

@@ -19,7 +19,7 @@ from radarnet.truth_server.trajectories.sanity import EARTH_RADIUS
 from radarnet.truth_server.trajectories.source import Source, check_size
 from radarnet.truth_server.trajectories.table import Row, Table, make_table
 from radarnet.truth_server.trajectories.times import DAY
-from radarnet.truth_server.trajectories.units import METRES
+from radarnet.truth_server.trajectories.units import SIZES
 
 # These editions also read what the earlier ones wrote. 1.32 gives the flight level its sign.
 _EDITIONS = {48: "Cat_048_1_32", 62: "Cat_062_1_19"}
@@ -171,15 +171,15 @@ def _over_the_ground(records: Records) -> tuple[Floats, Floats]:
     for rows in np.split(order, 1 + np.flatnonzero(np.diff(target[order]))):
         if len(known := rows[np.isfinite(feet[rows])]):
             feet[rows] = np.interp(rows, known, feet[known])
-    height = np.nan_to_num(feet).clip(0) * METRES["ft"]
-    slant, bearing = records["range"] * METRES["nmi"], np.radians(records["bearing"])
+    height = np.nan_to_num(feet).clip(0) * SIZES["ft"]
+    slant, bearing = records["range"] * SIZES["nmi"], np.radians(records["bearing"])
     # ρ² = h² + 4 R (R + h) sin²(d / 2R), for the distance d along a sphere of radius R.
     chord = np.sqrt((slant**2 - height**2).clip(0) / (1 + height / EARTH_RADIUS))
     ground = 2 * EARTH_RADIUS * np.arcsin(chord / (2 * EARTH_RADIUS))
     is_polar = np.isfinite(slant)
     return (
-        np.where(is_polar, ground * np.sin(bearing), records["x"] * METRES["nmi"]),
-        np.where(is_polar, ground * np.cos(bearing), records["y"] * METRES["nmi"]),
+        np.where(is_polar, ground * np.sin(bearing), records["x"] * SIZES["nmi"]),
+        np.where(is_polar, ground * np.cos(bearing), records["y"] * SIZES["nmi"]),
     )
 
 
