@@ -53,6 +53,7 @@ def _blocks(source: Source) -> Iterator[str]:
         block = (block if size else block.lstrip()).rstrip("\0\x1a")
         if block and not size:
             root_name(block)  # of the very text that is parsed, in which no entity may hide
+        source.records += block.count("<")  # each tag takes memory, however short it is
         check_whole(size := size + len(block))
         yield block
 
