@@ -7,6 +7,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import ExitStack
 
 from workloads import RELEASE_PYTHON, grid, side_by_side, three_radars
@@ -75,6 +76,12 @@ def main():
     times = (*scans(), *starts())
     rows = [(name, 1e3 * ours, 1e3 * theirs, theirs / ours) for name, ours, theirs in times]
     print_table(("work", "this (ms)", "release (ms)", "times faster"), rows)
-    with tempfile.TemporaryDirectory() as empty:
-        first = command_seconds(sys.executable, ONE_SCAN, NUMBA_CACHE_DIR=empty)
-    print(f"The first run, which compiles: {first:.0f} s")
+    for world, arguments in (
+        ("paper's world", ONE_SCAN),
+        ("search", ("run", "search", "--scans=1")),
+    ):
+        with tempfile.TemporaryDirectory() as empty:
+            began = time.monotonic()
+            cpu_s = command_seconds(sys.executable, arguments, NUMBA_CACHE_DIR=empty)
+            waited_s = time.monotonic() - began
+        print(f"The first run, which compiles, {world}: {waited_s:.0f} s ({cpu_s:.0f} s of CPU)")

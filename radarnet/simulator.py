@@ -34,6 +34,7 @@ class Simulator:
         if self._centre:
             optimum.check_size([radar.beams for radar in scenario.radars], 1)
         self.world = World(scenario, endless=endless, progress=progress)
+        load_kernel(scenario)  # all at once, which two cores can share
         self.truth = TruthCore(scenario, self.world)
         self.radars = {r.id: RadarCore(scenario, r.id, self._neighbours) for r in scenario.radars}
         self.views: dict[str, RadarView] = {}  # of the radars that are up, in the newest scan

@@ -42,9 +42,12 @@ def entry(function: Function) -> Function:
 def load() -> None:
     """Make ready every entry that has been imported: from the cache, or by compiling it."""
     with _loading:
-        while _not_loaded:
-            from radarnet.common.kernel import compiler
+        if not _not_loaded:
+            return
+        from radarnet.common.kernel import compiler, second_core
 
+        second_core.compile_missing(_not_loaded)
+        while _not_loaded:
             compiler.load(_not_loaded[0])
             del _not_loaded[0]
 

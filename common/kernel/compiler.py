@@ -28,6 +28,8 @@ def entry(function: Callable[..., Any]) -> Any:
 
 
 def load(compiled: Any) -> None:
+    if compiled.signatures:
+        return
     hints = get_type_hints(compiled.py_func, include_extras=True)
     names = inspect.signature(compiled.py_func).parameters
     collecting = gc.isenabled()

@@ -68,6 +68,20 @@ def test_a_package_that_cannot_be_written_is_cached_at_home_and_damage_is_mended
     assert answer_and_compiles(package) == (20, False)
 
 
+@pytest.mark.parametrize("helper_fails", [False, True])
+def test_two_processes_share_a_first_compile(package, helper_fails):
+    other = "@kernel.entry\ndef other(x: int) -> int:\n    return x\n\n"
+    entries = CALLER.partition("kernel.load")[0] + other
+    guard = "import __main__\nassert not hasattr(__main__, '__file__')\n" * helper_fails
+    (package / "entries.py").write_text(guard + entries)
+    (package / "caller.py").write_text(
+        "from radarnet.common.entries import *\nkernel.load()\nprint(scaled(other(10) * 1.0))"
+    )
+    path = {"PYTHONPATH": str(package.parents[1])}
+    assert answer_and_compiles(package, **path) == (20, True)
+    assert answer_and_compiles(package, **path) == (20, False)
+
+
 def test_it_runs_with_nowhere_to_keep_it(package):
     assert answer_and_compiles(package, NUMBA_CACHE_DIR=str(package / "leaf.py")) == (20, True)
 
