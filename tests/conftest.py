@@ -15,6 +15,7 @@ SLOWEST_FIRST = (
     "released/",
     "studies/",
     "deploy/",
+    "python_api/",
     "monitor/",
     "node/",
     "common/",

@@ -1,7 +1,7 @@
 """A stand-in for python:3.11-slim, for engines that reach no registry.
 
-It holds this machine's Python, the few programs that the Dockerfile runs, and a folder of wheels
-to which pip is pointed. So the Dockerfile under test is the one that users build.
+It holds this machine's Python, the few programs that the image and tests run, and a folder of
+wheels to which pip is pointed. So the Dockerfile under test is the one that users build.
 """
 
 import hashlib
@@ -22,7 +22,7 @@ from pathlib import Path
 from radarnet.deploy.requirements import to_install
 
 PROJECT = Path(__file__).parents[2] / "pyproject.toml"
-PROGRAMS = ("sh", "rm", "install")
+PROGRAMS = ("sh", "rm", "install", "stat")
 # What a manylinux wheel may take for granted, beyond the libraries that Python itself needs.
 LIBRARIES = r"lib(?:stdc\+\+|gcc_s|z|dl|rt|pthread|util|resolv|nss_dns|nss_files)\.so\.\d+"
 UNNEEDED = ("site-packages", "dist-packages", "test", "config-*", "idlelib", "*.opt-?.pyc")

@@ -8,6 +8,7 @@ import pytest
 from distributed import LocalCluster
 from minimum.pins import pins
 from packaging.requirements import Requirement
+from pettingzoo.test import parallel_api_test
 from support import live, radarnet, radarnet_json, wait_for
 
 import radarnet as package
@@ -87,12 +88,26 @@ def test_equilibria_are_solved():
     assert package.analyze("mixed-interests", 3, rounds=10).best_correlated is not None
 
 
-def test_a_study_on_dask_gives_the_local_numbers():
-    study = "three-radars", ["team"], 2
+def test_a_run_gives_tables_and_a_plot():
+    result = package.run("three-radars", scans=25, keep=True)
+    assert result.tables["metrics"].cost.tolist() == pytest.approx(result.cost)
+    assert result.plot().axes
+
+
+def test_the_environment_passes_pettingzoos_test():
+    parallel_api_test(package.parallel_env("three-radars", values={"scans": 25}), 30)
+
+
+def test_a_study_of_a_local_class_gives_the_same_numbers_on_dask():
+    class First:
+        def choose(self, view):
+            return view.visible[: view.beams]
+
+    study = "three-radars", [First], 2
     alone = {"n_workers": 1, "processes": False, "protocol": "tcp://", "host": "127.0.0.1"}
     with LocalCluster(**alone, dashboard_address=None) as cluster:
         found = package.compare(*study, scans=25, scheduler=cluster.scheduler_address)
-    assert found == package.compare(*study, scans=25, workers=1)
+    assert found.to_frame().equals(package.compare(*study, scans=25, workers=1).to_frame())
 
 
 def test_a_deployment_is_written(flights, tmp_path):
