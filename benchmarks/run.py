@@ -1,4 +1,4 @@
-"""python benchmarks/run.py [release] [peers] [tracking] [growth] [live] [memory] [--radars N]"""
+"""python benchmarks/run.py [PART ...] [--radars N]"""
 
 import argparse
 import importlib
@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the peers too: idle threads would count as CPU time
 
-USUAL = ("release", "peers", "tracking", "growth", "live")
+USUAL = ("release", "peers", "tracking", "growth", "environment", "live")
 
 parser = argparse.ArgumentParser(description="Measure radarnet's speed and scale.")
 parser.add_argument("parts", nargs="*", help=f"default: {', '.join(USUAL)}; also: memory")
