@@ -60,7 +60,10 @@ def write_context(
     """Fill an empty folder. Gives the plain image and, with a trajectory file, one that has it."""
     for file, name in _package_files():
         _copy(file, folder / "package/radarnet" / name)
-    dependencies = _dependencies(_home("radarnet"), extra)
+    imported = {
+        name for file in _selector_files(scenario) for name in follow_imports(Path(file))[1]
+    }
+    dependencies = _dependencies(_home("radarnet"), extra, imported)
     project = _PROJECT.format(
         version=metadata.version("radarnet"), dependencies=json.dumps(dependencies, indent=4)
     )
@@ -101,29 +104,34 @@ def _package_files() -> Iterator[tuple[Path, Path]]:
             yield file, part / file.relative_to(home)
 
 
-def _dependencies(package: Path, extra: str | None) -> list[str]:
+def _dependencies(package: Path, extra: str | None, imported: set[str]) -> list[str]:
     """A checkout's own list comes first: an editable install's metadata may be older."""
     extras = ["maps", extra] if extra else ["maps"]
     if (file := package.with_name("pyproject.toml")).is_file():
         project = tomllib.loads(file.read_text(encoding="utf-8")).get("project", {})
         if project.get("name") == "radarnet":
-            optional = project["optional-dependencies"]
-            return for_services(project["dependencies"], *(optional[name] for name in extras))
+            optional = (project["optional-dependencies"][name] for name in extras)
+            return for_services(project["dependencies"], *optional, imported=imported)
     lines = metadata.requires("radarnet") or []
     marks = [f'; extra == "{name}"' for name in extras]
     return for_services(
         (line for line in lines if "extra ==" not in line),
         (line.removesuffix(mark) for line in lines for mark in marks if line.endswith(mark)),
+        imported=imported,
     )
+
+
+def _selector_files(scenario: Scenario) -> list[str]:
+    named = named_files(scenario)
+    named.pop(("recorded", "file"), None)
+    return list(dict.fromkeys(named.values()))
 
 
 def _copy_selectors(scenario: Scenario, folder: Path, dependencies: list[str]) -> dict[str, str]:
     """Gives each file's new path. Files from different folders stay apart, as names may clash."""
-    named = named_files(scenario)
-    named.pop(("recorded", "file"), None)
     homes: dict[Path, str] = {}
     moves = {}
-    for name in dict.fromkeys(named.values()):
+    for name in _selector_files(scenario):
         selector = Path(name)
         home = homes.setdefault(selector.parent, f"selectors/{len(homes) + 1}")
         files, packages = follow_imports(selector)

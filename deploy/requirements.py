@@ -6,12 +6,16 @@ import tomllib
 from collections.abc import Iterable
 from pathlib import Path
 
-# Only `chaos` and the studies need these. SciPy stays, for users' selectors.
-_UNUSED = {"docker", "matplotlib"}
+# Only `chaos` and the studies need these.
+_UNUSED = {"docker", "matplotlib", "scipy"}
 
 
-def for_services(required: Iterable[str], *extras: Iterable[str]) -> list[str]:
-    used = [line for line in required if name_of(line) not in _UNUSED]
+def for_services(
+    required: Iterable[str], *extras: Iterable[str], imported: Iterable[str] = ()
+) -> list[str]:
+    """`imported` are the packages that a user's selectors import."""
+    unused = _UNUSED.difference(imported)
+    used = [line for line in required if name_of(line) not in unused]
     return sorted([*used, *(line for extra in extras for line in extra)])
 
 

@@ -46,7 +46,7 @@ class RadarEnv(ParallelEnv):  # type: ignore[misc]
         if not self.possible_agents:
             raise InputError("control names no radar, so the environment would have no agent")
         self.agents: list[str] = []
-        self._simulation = Simulation(scenario, self.possible_agents)  # to fail now, if at all
+        self._simulation = self._simulate(scenario)  # to fail now, if at all
         self._radars = {r.id: r for r in spelled_out.radars if r.id in self.possible_agents}
         self._sectors = {name: _sector_count(scenario, r) for name, r in self._radars.items()}
         self._observers: dict[str, Observer] = {}  # of the radars that are up
@@ -63,18 +63,22 @@ class RadarEnv(ParallelEnv):  # type: ignore[misc]
         size = sum(map(self._actions, self._radars)) * len(COLUMNS) + 5 * self._max_tracks
         self.state_space = spaces.Box(-BOUND, BOUND, (size,), np.float32)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy needs a `reset`, as PettingZoo's own do. Vector wrappers copy by pickle."""
+        return type(self), (self._scenario, self.possible_agents, self._reward, self._max_tracks)
+
     def observation_space(self, agent: str) -> spaces.Dict:
-        return self.observation_spaces[agent]
+        return self.observation_spaces[self._known(agent)]
 
     def action_space(self, agent: str) -> spaces.MultiDiscrete:
-        return self.action_spaces[agent]
+        return self.action_spaces[self._known(agent)]
 
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[ByAgent, ByAgent]:
         """Start the run with that seed. With none: the scenario's, or the last run's plus 1."""
         seeded = with_values(self._scenario, {"seed": self._next_seed if seed is None else seed})
-        self._simulation = Simulation(seeded, self.possible_agents)
+        self._simulation = self._simulate(seeded)
         self._next_seed = seeded.seed + 1
         self._observers = {}
         self.agents = list(self.possible_agents)
@@ -104,6 +108,14 @@ class RadarEnv(ParallelEnv):  # type: ignore[misc]
         targets[: len(true), 1:] = np.clip(true / _TRUTH_UNITS, -BOUND, BOUND)
         return np.concatenate([table.ravel() for table in (*self._tables, targets)])
 
+    def _simulate(self, scenario: Scenario) -> Simulation:
+        return Simulation(scenario, self.possible_agents, searches=True)
+
+    def _known(self, agent: str) -> str:
+        if not isinstance(agent, str) or agent not in self._radars:
+            raise InputError(f"unknown agent {agent!r}{suggest(str(agent), self._radars)}")
+        return agent
+
     def _actions(self, name: str) -> int:
         return 1 + self._max_tracks + self._sectors[name]
 
@@ -111,8 +123,7 @@ class RadarEnv(ParallelEnv):  # type: ignore[misc]
         if not isinstance(actions, Mapping):
             raise InputError(f"give a dict of actions by agent, not {described(actions)}")
         for name in actions:
-            if name not in self._radars:
-                raise InputError(f"unknown agent {name!r}{suggest(str(name), self.agents)}")
+            self._known(name)
         beams = {}
         for name, observer in self._observers.items():
             try:

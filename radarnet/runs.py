@@ -14,7 +14,7 @@ from radarnet.common.errors import NetworkError
 from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.overrides import with_selector, with_values
-from radarnet.common.scenario.python_values import require_keys, require_path
+from radarnet.common.scenario.python_values import require_flag, require_keys, require_path
 from radarnet.common.scenario.selector import SelectorSource
 from radarnet.monitor.scoring.result import Outcome, Tally, result_from_dict
 from radarnet.run_result import RunResult
@@ -47,11 +47,11 @@ def run(
     chosen = prepare(scenario, selector=selector, seed=seed, scans=scans, values=values)
     file = new_recording(record, overwrite=False)
     play = partial(
-        run_networked if network else run_in_process,
+        run_networked if require_flag("network", network) else run_in_process,
         chosen,
         progress=notebook_bar(chosen.name, "scans"),
     )
-    if not keep:
+    if not require_flag("keep", keep):
         return RunResult._of(play(record=file))
     from radarnet.monitor.recording import frames
 

@@ -9,7 +9,7 @@ from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError, SelectorError, suggest
 from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.model import Scenario
-from radarnet.common.scenario.python_values import described
+from radarnet.common.scenario.python_values import described, plain, require_flag
 from radarnet.common.scenario.selector import SelectorSource, SelectorSpec
 from radarnet.monitor.scoring.result import Tally, effective_warmup
 from radarnet.monitor.scoring.scorer import Score
@@ -50,7 +50,7 @@ class Simulation:
         scenario: ScenarioSource,
         control: Iterable[str] | None = None,
         *,
-        searches: bool = True,
+        searches: bool = False,
         selector: SelectorSource | None = None,
         seed: int | None = None,
         scans: int | None = None,
@@ -58,7 +58,7 @@ class Simulation:
     ) -> None:
         chosen = expand(prepare(scenario, selector=selector, seed=seed, scans=scans, values=values))
         self._control = controlled(chosen, control)
-        self._caller = _Caller(bool(searches))
+        self._caller = _Caller(require_flag("searches", searches))
         self._simulator = Simulator(_under(chosen, self._control, self._caller))
         self._scenario = self._simulator.scenario
         self._tally = Tally(self._scenario)
@@ -137,6 +137,7 @@ def controlled(scenario: Scenario, control: Iterable[str] | None) -> list[str]:
     ids = [radar.id for radar in scenario.radars]
     if control is None:
         return ids
+    control = plain(control)
     if isinstance(control, str) or not isinstance(control, Iterable):
         raise InputError(f"control must be a list of radar ids, not {described(control)}")
     for name in (listed := list(control)):

@@ -30,6 +30,10 @@ def entry(function: Callable[..., Any]) -> Any:
 def load(compiled: Any) -> None:
     if compiled.signatures:
         return
+    # An entry that this one calls would otherwise be compiled for the types of that call.
+    for used in map(compiled.py_func.__globals__.get, compiled.py_func.__code__.co_names):
+        if isinstance(getattr(used, "_cache", None), KernelCache):
+            load(used)
     hints = get_type_hints(compiled.py_func, include_extras=True)
     names = inspect.signature(compiled.py_func).parameters
     collecting = gc.isenabled()

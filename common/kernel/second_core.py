@@ -1,6 +1,5 @@
 """Shares a first compile with a second process, which leaves its part in the cache."""
 
-import os
 import subprocess
 import sys
 import threading
@@ -10,14 +9,14 @@ from contextlib import suppress
 from pkgutil import resolve_name
 from typing import Any
 
+from radarnet.common.cores import usable_cores
 from radarnet.common.kernel import compiler
 
 
 def compile_missing(entries: Sequence[Any]) -> None:
     """If that process fails, what it had is compiled when it is loaded, as on one core."""
     left = deque(entry for entry in entries if entry._cache.is_to_be_filled)
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    if len(left) < 2 or cores < 2:
+    if len(left) < 2 or usable_cores() < 2:
         return
     command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
     with (

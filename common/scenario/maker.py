@@ -13,6 +13,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from numbers import Real
 from types import ModuleType
 from typing import Any
 from weakref import WeakValueDictionary
@@ -64,7 +65,7 @@ def maker_of(make: Callable[..., Any]) -> Maker:
     for maker in list(_alive.values()):
         if maker._make is make:
             return maker
-    return Maker(f"{PREFIX}{_label(make)}#{secrets.token_hex(_KEY_LENGTH // 2)}", make, [])
+    return Maker(f"{PREFIX}{label_of(make)}#{secrets.token_hex(_KEY_LENGTH // 2)}", make, [])
 
 
 def maker_named(name: str) -> Maker | None:
@@ -75,15 +76,15 @@ def label_in(name: str) -> str:
     return name.removeprefix(PREFIX).rsplit("#", 1)[0]
 
 
-def _label(make: Callable[..., Any]) -> str:
+def label_of(make: Callable[..., Any]) -> str:
     if isinstance(make, partial):
-        plain = str, int, float
+        plain = str, Real
         given = [(f"{key}=", value) for key, value in make.keywords.items()]
         shown = [
-            f"{key}{value if isinstance(value, plain) else '...'}"
+            f"{key}{value if isinstance(value, plain) else '...'!s}"
             for key, value in [*(("", value) for value in make.args), *given]
         ]
-        text = f"{_label(make.func)}({', '.join(shown)})"
+        text = f"{label_of(make.func)}({', '.join(shown)})"
     else:
         text = str(getattr(make, "__name__", type(make).__name__)).strip("<>")
     return "".join(filter(str.isprintable, text))[:_MAX_LABEL]

@@ -55,3 +55,10 @@ def require_path(name: str, given: object) -> str:
     if not isinstance(path, str) or not path or "\0" in path:
         raise InputError(f"{name} must be a path, not {described(given)}")
     return path
+
+
+def require_flag(name: str, given: object) -> bool:
+    """Text such as "no" would count as true."""
+    if given is not None and not isinstance(given, int | np.bool_ | np.integer):
+        raise InputError(f"{name} must be True or False, not {described(given)}")
+    return bool(given)

@@ -27,19 +27,22 @@ class Tables(Mapping[str, "DataFrame"]):
 
     def __init__(self, path: Path) -> None:
         self._path = path.absolute()
-        self._read: dict[str, DataFrame] = {}
+        self._read: dict[str, DataFrame | None] = {}  # None if it has too many rows
         with closing(Playback(path)) as playback:
+            self._run = _identity(playback)
             self._last = playback.last  # so that all agree, though a monitor is still writing
 
     def __getitem__(self, name: str) -> "DataFrame":
-        if name not in COLUMNS:
+        if name not in self:
             raise UnknownTableError(f"unknown table {name!r}{suggest(str(name), COLUMNS)}")
         if name not in self._read:
             self.read([name])
-        return self._read[name]
+        if (table := self._read[name]) is None:
+            raise _too_many_rows(name)
+        return table
 
     def __contains__(self, name: object) -> bool:
-        return name in COLUMNS
+        return isinstance(name, str) and name in COLUMNS
 
     def __iter__(self) -> Iterator[str]:
         return iter(COLUMNS)
@@ -51,13 +54,22 @@ class Tables(Mapping[str, "DataFrame"]):
         return f"<tables: {', '.join(COLUMNS)}>"
 
     def read(self, names: Collection[str]) -> None:
-        """In one pass over the file."""
+        """In one pass over the file. A table that is too long does not spoil the others."""
         growing = {name: _Growing(name) for name in names}
         with closing(Playback(self._path)) as playback, playback.explained():
+            if _identity(playback) != self._run:
+                raise InputError(f"{self._path} now holds another run; open it again")
             playback.last = min(playback.last, self._last)
             for name, rows in rows_by_scan(playback, names, lambda *_: None):
-                growing[name].add(rows)
-        self._read |= {name: table.frame() for name, table in growing.items()}
+                if name in growing and growing[name].add(rows) > MAX_ROWS:
+                    del growing[name]
+                    if not growing:
+                        break
+        self._read |= {name: growing[name].frame() if name in growing else None for name in names}
+
+
+def _identity(playback: Playback) -> list[Any]:
+    return playback.query("SELECT started_utc, scenario FROM run")
 
 
 def pandas() -> ModuleType:
@@ -67,10 +79,14 @@ def pandas() -> ModuleType:
 
 def check_rows(table: str, rows: int) -> None:
     if rows > MAX_ROWS:
-        raise TooLargeError(
-            f"the table `{table}` has over {MAX_ROWS:,} rows, too many to hold in memory; use "
-            "fewer scans, or write a recording as CSV with `radarnet export`"
-        )
+        raise _too_many_rows(table)
+
+
+def _too_many_rows(table: str) -> TooLargeError:
+    return TooLargeError(
+        f"the table `{table}` has over {MAX_ROWS:,} rows, too many to hold in memory; use "
+        "fewer scans, or write a recording as CSV with `radarnet export`"
+    )
 
 
 class _Growing:
@@ -81,12 +97,13 @@ class _Growing:
         self._rows: list[Sequence[Any]] = []
         self._count = 0
 
-    def add(self, rows: Sequence[Sequence[Any]]) -> None:
+    def add(self, rows: Sequence[Sequence[Any]]) -> int:
+        """Gives the number of rows so far."""
         self._count += len(rows)
-        check_rows(self._name, self._count)
         self._rows += rows
         if len(self._rows) >= _CHUNK:
             self._pack()
+        return self._count
 
     def frame(self) -> "DataFrame":
         if self._rows or not self._chunks:

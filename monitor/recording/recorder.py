@@ -61,7 +61,9 @@ def claim_recording(path: Path, *, overwrite: bool) -> Path:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a folder or a device; give the name of a new file")
         if os.path.lexists(path) and not overwrite:
-            raise InputError(f"{path} already exists; choose another name, or pass --overwrite")
+            raise InputError(
+                f"{path} already exists; choose another name, or give the command --overwrite"
+            )
         for suffix in SUFFIXES:
             Path(f"{path}{suffix}").unlink(missing_ok=True)
         path.touch(exist_ok=False)

@@ -11,6 +11,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from radarnet.common.errors import SelectorError, suggest
 from radarnet.common.scenario.maker import USE_A_FILE
 from radarnet.common.scenario.python_values import described
@@ -50,6 +52,8 @@ class Custom:
 
 
 def legal_beams(view: RadarView, choice: Any) -> list[str]:
+    if isinstance(choice, np.ndarray):
+        choice = choice.tolist()
     if isinstance(choice, str | dict | set | frozenset) or not hasattr(choice, "__iter__"):
         raise SelectorError(f"returned {choice!r:.60}, not a list of target ids")
     beams = list(islice(choice, 1000))  # it may be endless

@@ -8,6 +8,7 @@ import numpy as np
 
 from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError
+from radarnet.common.scenario.maker import label_of
 
 MAX_TRACKS = 32  # in a policy's observation, by default
 
@@ -116,7 +117,6 @@ class Selector(ABC):
             raise InputError(
                 f"a policy is called with an observation, and {policy!r:.60} cannot be"
             )
-        name = str(getattr(policy, "__name__", type(policy).__name__))
         home = getattr(policy, "__module__", __name__)  # whose code then travels with it
         settings = {"policy": staticmethod(policy), "max_tracks": checked_max_tracks(max_tracks)}
-        return type(name, (PolicySelector,), settings | {"__module__": home})
+        return type(label_of(policy), (PolicySelector,), settings | {"__module__": home})

@@ -77,7 +77,11 @@ class Observer:
 
 
 def checked_max_tracks(given: object) -> int:
-    if not isinstance(given, Integral) or not 1 <= int(given) <= MAX_TARGETS:
+    if (
+        isinstance(given, bool)
+        or not isinstance(given, Integral)
+        or not 1 <= int(given) <= MAX_TARGETS
+    ):
         raise InputError(
             f"max_tracks must be a whole number from 1 to {MAX_TARGETS:,}, not {described(given)}"
         )

@@ -35,7 +35,8 @@ def package(tmp_path):
     """The kernel's machinery, with a kernel of two small files."""
     common = tmp_path / "radarnet" / "common"
     shutil.copytree(ROOT / "common/kernel", common / "kernel", ignore=lambda *_: ["__pycache__"])
-    shutil.copy(ROOT / "common/arrays.py", common)
+    for needed in ("arrays.py", "cores.py"):
+        shutil.copy(ROOT / "common" / needed, common)
     for folder in (common, common.parent):
         (folder / "__init__.py").touch()
     (common / "leaf.py").write_text(LEAF.format(2))

@@ -269,3 +269,13 @@ def test_an_image_has_a_readers_library_only_if_its_trajectory_file_needs_it(tmp
         radarnet("deploy", "compose", "three-radars", "--out", tmp_path / name, *flags)
         project = (tmp_path / name / "image/package/pyproject.toml").read_text()
         assert ("gpxpy" in project) == (name == "gpx")
+
+
+def test_an_image_has_scipy_only_if_a_selector_imports_it(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import scipy.special\nclass Mine:\n    def choose(self, view): return []\n"
+    )
+    for name, selector in (("plain", "team"), ("own", f"{tmp_path}/mine.py:Mine")):
+        radarnet("deploy", "compose", "ring", "--out", tmp_path / name, "--selector", selector)
+        project = (tmp_path / name / "image/package/pyproject.toml").read_text()
+        assert ("scipy" in project) == (name == "own")

@@ -55,7 +55,7 @@ def test_a_dict_may_hold_numpys_values_and_paths(tmp_path, monkeypatch):
 def test_every_way_to_give_a_class_runs_that_class():
     ways = [
         {"selector": lambda: Nth(1)},
-        {"selector": partial(Nth, n=1)},
+        {"selector": partial(Nth, n=np.int64(1))},
         {"selector": {"name": Nth, "n": 1}},
         {"selector": Nth, "values": {"selector.n": 1}},
         {"values": {"radars.*.selector": partial(Nth, 1)}},
@@ -128,6 +128,10 @@ ENDLESS["radars"] = [ENDLESS]
         (lambda: run(SCENE, values="scans=3"), "values must be a dict"),
         (lambda: run(SCENE, values={1: 2}), "a key must be text"),
         (lambda: run(SCENE, record=True), "record must be a path"),
+        (lambda: run(SCENE, network="no"), "network must be True or False"),
+        (lambda: run(SCENE, keep="no"), "keep must be True or False"),
+        (lambda: compare(SCENE, sweep={"window": np.array(2)}), "needs a list of values"),
+        (lambda: radarnet.parallel_env(SCENE).action_space("R1"), "did you mean 'r1'"),
         (lambda: run(SCENE).tables, "keep=True"),
         (lambda: compare(SCENE, 3), "should be a selector's name or class"),
         (lambda: compare(SCENE, [Nth, Nth]), "Nth is listed twice"),

@@ -1,3 +1,4 @@
+import pickle
 import subprocess
 import sys
 
@@ -93,6 +94,16 @@ def test_each_reset_without_a_seed_takes_the_next():
     first, second, again = (env.reset(seed)[0]["r1"]["observation"] for seed in (None, None, 6))
     assert (first != second).any()
     assert (second == again).all()
+
+
+def test_a_pickled_environment_plays_the_same_episode():
+    env = parallel_env("lossy-links", ["r2"], reward="own", max_tracks=6, selector="lc-brd")
+    env.reset()
+    rewards = []
+    for each in (pickle.loads(pickle.dumps(env)), env):
+        each.reset(seed=4)
+        rewards.append([each.step({"r2": [1, 2]})[1] for _ in range(5)])
+    assert rewards[0] == rewards[1]
 
 
 def test_a_wrong_call_names_its_cause():

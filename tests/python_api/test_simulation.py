@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from scenes import EVERY_FAULT
 
@@ -29,7 +30,8 @@ def play(simulation, selector):
     ("values", "selector"), [(PAPER, Wanderer), (SEARCH, Wanderer), (SEARCH, Searcher)]
 )
 def test_stepping_with_a_selectors_choices_gives_its_run(values, selector, control):
-    simulation = Simulation("three-radars", control, searches=selector.searches, values=values)
+    sectors = {"searches": True} if selector.searches else {}
+    simulation = Simulation("three-radars", control, values=values, **sectors)
     scans = list(play(simulation, selector))
     mine = {f"radars.{name}.selector": selector for name in (["*"] if control is None else control)}
     expected = run("three-radars", values=values | mine)
@@ -49,6 +51,7 @@ def test_refused_beams_change_nothing():
         ({"r1": ["t1"] * 3}, "over the budget of 2"),
         ({"r1": ["t9"]}, "cannot see"),
         ({"r1": "t1"}, "not a list"),
+        ({"r1": np.array("t1")}, "not a list"),
     ]:
         with pytest.raises(InputError, match=cause):
             simulation.step(beams)
@@ -76,6 +79,8 @@ def test_a_scheduled_switch_does_not_take_a_radar_from_the_caller():
     ("arguments", "cause"),
     [
         ({"control": "r1"}, "a list of radar ids"),
+        ({"control": np.array([["r1", "r2"]])}, "unknown radar"),
+        ({"searches": "no"}, "True or False"),
         ({"control": ["R1"]}, "did you mean 'r1'"),
         ({"control": ["r1"], "selector": "optimal"}, "cannot run beside controlled"),
     ],

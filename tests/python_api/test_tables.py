@@ -61,8 +61,21 @@ def test_ids_stay_text_and_a_table_may_be_empty():
 
 def test_a_table_has_a_bound(monkeypatch):
     monkeypatch.setattr(frames, "MAX_ROWS", 9)
-    with pytest.raises(InputError, match="has over 9 rows"):
-        run(ODD, keep=True)
+    tables = run(ODD, keep=True).tables
+    assert len(tables["metrics"]) == 5
+    with pytest.raises(InputError, match="`tracks` has over 9 rows"):
+        tables["tracks"]
+    with pytest.raises(InputError, match="`radars` has over 9 rows"):
+        run(ODD, scans=10, keep=True)
+
+
+def test_a_recording_that_was_replaced_is_not_mixed_with_the_old_one(tmp_path):
+    run(ODD, record=(file := tmp_path / "run.db"))
+    tables = open_recording(file).tables
+    file.unlink()
+    run(ODD, seed=2, record=file)
+    with pytest.raises(InputError, match="another run"):
+        tables["truth"]
 
 
 def test_results_plot_themselves_and_show_users_text_as_text():

@@ -76,6 +76,8 @@ def _with_each(scenario: Scenario, selectors: Selectors) -> dict[str, Scenario]:
 
 
 def _listed(key: str, given: Iterable[Any]) -> list[Any]:
+    if isinstance(given, np.ndarray):
+        given = given.tolist()
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
         raise InputError(f"the sweep of {key} needs a list of values, not {given!r}")
     listed = [v.tolist() if isinstance(v, np.generic | np.ndarray) else v for v in given]

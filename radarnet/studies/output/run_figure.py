@@ -19,7 +19,10 @@ def draw(run: Outcome, tables: Mapping[str, "DataFrame"] | None) -> Figure:
     axes = figure.add_subplot(1, 2 if tables else 1, 1)
     curve = drawing.Series(run.gospa_by_scan or run.cost, None, run.warmup)
     drawing.draw_cost(axes, [(curve, drawing.nth_style(0))])
-    drawing.scale_cost(axes, [curve])
+    drawing.log_scale_if_wide(axes.yaxis, curve.cost)
+    if run.warmup:
+        axes.axvspan(0, run.warmup + 0.5, color="#eeeeee", zorder=0, label="Warm-up")
+        axes.legend(loc="upper right")
     axes.set(xlabel="Scan", ylabel="GOSPA (m)" if run.gospa_by_scan else drawing.COST_LABEL)
     if tables:
         _map(figure.add_subplot(1, 2, 2), tables)

@@ -5,7 +5,6 @@ each of them or fork a notebook's threads. Nor by loky, whose workers outlive a 
 killed, and cannot be started from a Dask worker.
 """
 
-import math
 import os
 import pickle
 import subprocess
@@ -14,9 +13,9 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
+from radarnet.common.cores import usable_cores
 from radarnet.common.errors import NetworkError, how_it_ended
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.result import selector_label
@@ -92,18 +91,9 @@ class Processes:
 
 @contextmanager
 def local_pool(workers: int | None) -> Iterator[Pool]:
-    size = workers or _cores()
+    size = workers or usable_cores()
     # The processes are ended first, which frees the threads that wait on them.
     with ThreadPoolExecutor(size) as threads, closing(Processes(sys.path)) as processes:
         yield Pool(
             lambda task, scenario: threads.submit(processes.call, task, scenario), lambda: size
         )
-
-
-def _cores() -> int:
-    """Those that this process may use: a container often has a quota far below its host's."""
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    with suppress(OSError, ValueError):
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        return min(cores, math.ceil(quota / period))
-    return cores
