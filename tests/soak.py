@@ -107,13 +107,15 @@ def random_radar(rng, name, size, targets, searching):
 
 def random_fault(rng, radars, period):
     rate, delay = rng.choice([1, *[rng.random()] * 5]), period * spread(rng, 0.1, 50)
+    narrow = {"kind": "bandwidth", "bytes_per_second": spread(rng, 30, 3000) / period}
     fault = rng.choice(
         [
             *({"kind": kind, "rate": rate} for kind in ("loss", "duplicate", "corrupt")),
             {"kind": "burst", "rate": rate / 2, "length": rng.uniform(1, 9)},
             {"kind": "burst", "rate": rate * 0.9, "duration": delay},
             {"kind": "delay", "seconds": delay, "jitter": delay * rng.random()},
-            {"kind": "bandwidth", "bytes_per_second": spread(rng, 30, 3000) / period},
+            narrow,
+            narrow | {"max_wait": delay},
             {"kind": "cut"},
             {"kind": "partition", "groups": [rng.sample(radars, rng.randint(1, len(radars)))]},
             {"kind": "crash", "radar": rng.choice(radars)},
@@ -132,6 +134,7 @@ def random_change(rng, radars):
     }
 
 
+@np.errstate(divide="raise", over="raise", invalid="raise")
 def soak(scenario):
     simulator = Simulator(scenario)
     scenario, tally = simulator.scenario, Tally(simulator.scenario)
@@ -195,8 +198,7 @@ def main():
     scans, failed = Counter(), []
     for seed in range(args.first, args.first + math.ceil(args.scans / SCANS)):
         try:
-            with np.errstate(divide="raise", over="raise", invalid="raise"):
-                soak(scenario := random_scenario(seed))
+            soak(scenario := random_scenario(seed))
             scans["with sensing" if scenario.sensing else "in the paper's world"] += SCANS
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]

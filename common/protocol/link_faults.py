@@ -110,9 +110,14 @@ class FaultOnLink:
         queue = self._busy_until
         while queue and queue[0] <= flight.arrives:
             queue.popleft()
-        if len(queue) >= fault.queue:
-            flight.lost = True
-            return
         begins = queue[-1] if queue else flight.arrives
+        if fault.max_wait is None:
+            flight.lost = len(queue) >= fault.queue
+        else:
+            flight.lost = (begins - flight.arrives) * self.slot_s > fault.max_wait
+        if flight.lost:
+            return
+        if fault.max_wait is not None:
+            queue.clear()  # only its end matters
         flight.arrives = begins + len(flight.frame.data) / fault.bytes_per_second / self.slot_s
         queue.append(flight.arrives)

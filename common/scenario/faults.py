@@ -121,6 +121,15 @@ class Bandwidth(_OnLinks):
     bytes_per_second: ByteRate
     queue: Annotated[Whole, Field(ge=1, le=256)] = 8
     """Messages that the link holds, with the one being sent. Further ones are lost."""
+    max_wait: Seconds | None = None
+    """In place of `queue`: a message that would wait longer for its turn is lost. The queue is then
+    equally long in time for every selector and sharing mode."""
+
+    @model_validator(mode="after")
+    def _has_one_queue(self) -> Self:
+        if self.max_wait is not None and self.queue != type(self).model_fields["queue"].default:
+            raise Problem("give either `max_wait`, in seconds, or `queue`, in messages")
+        return self
 
 
 class Cut(_OnLinks):

@@ -18,9 +18,9 @@ const KINDS = {
   duplicate: ["Messages come twice.", RATE],
   corrupt: ["A byte of the message is flipped.", RATE],
   bandwidth: [
-    "Messages queue, and are lost when the queue is full.",
+    "Messages queue, and are lost if they would wait too long.",
     ["bytes_per_second", "Bandwidth", "500 B/s"],
-    ["queue", "Messages held", "8"],
+    ["max_wait", "Longest wait", "1 s"],
   ],
   cut: ["Nothing passes."],
   partition: ["Nothing passes between these radars and the rest.", ["groups", "Radars apart"]],

@@ -1,9 +1,10 @@
 """The paper's world, at the edge of a radar's range, which it judges by tracks and not by truth.
 
-A target may be in range though its track is not, so now and then one such target is offered to
-the selector. And a target may be out of range though its track is not. A miss does not move a
-track, and the vaguer it grows the more a beam seems to gain, so after a miss near the edge the
-target is rested, twice as long each time. Misses are shared, so neighbours know all this too.
+A target may be in range though its track is not, so one such target is offered to the selector
+until it looks, and then none for a few scans. And a target may be out of range though its track is
+not. A miss does not move a track, and the vaguer it grows the more a beam seems to gain, so after a
+miss near the edge the target is rested, twice as long each time. Misses are shared, so neighbours
+know all this too.
 """
 
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ from radarnet.common.scenario.model import Radar
 LONGEST_REST_SCANS = 64
 OFFER_EVERY_SCANS = 8  # so any number of distant targets take at most one scan in so many
 EDGE_SIGMAS = 3
+_GOLDEN = (5**0.5 - 1) / 2  # steps of it go round evenly, and in step with no selector's period
 
 
 class OutOfRange:
@@ -43,14 +45,18 @@ class OutOfRange:
         self, sees: Bools, listed: Bools, tick: Tick, rows: Mapping[str, int], x: Floats, P: Floats
     ) -> None:
         """Change `sees`, (T, R), in place. `listed` is what it would be with no limit of range."""
-        turn, offers = tick.scan // OFFER_EVERY_SCANS, tick.scan % OFFER_EVERY_SCANS == 0
-        if not self._columns or not (offers or self._rests):
+        if not self._columns:
             return
-        if offers:
+        turn, age = divmod(tick.scan, OFFER_EVERY_SCANS)
+        if age == 0:
             self._newest = {key: scan for key, scan in self._newest.items() if key[1] in rows}
         beyond = np.hypot(*(x[:, None, :2] - self._sites).T).T - self._ranges
         at_edge = np.abs(beyond) < EDGE_SIGMAS * np.sqrt(P[:, 0, 0] + P[:, 1, 1])[:, None]
         may_see = listed & at_edge & (beyond > 0)
+        for (radar, target), scan in self._newest.items():
+            column = self._columns[radar]
+            if scan >= tick.scan - age and target in rows and may_see[rows[target], column]:
+                may_see[:, column] = False  # it has taken this turn's offer
         self._rests = {
             (radar, target): rest
             for (radar, target), rest in self._rests.items()
@@ -60,6 +66,6 @@ class OutOfRange:
             place = rows[target], self._columns[radar]
             if tick.scan <= scan + length and at_edge[place]:
                 sees[place] = may_see[place] = False
-        for column in self._columns.values() if offers else ():
-            if len(candidates := np.flatnonzero(may_see[:, column])):
-                sees[candidates[turn % len(candidates)], column] = True
+        for column in np.flatnonzero(may_see.any(axis=0)) if turn else ():
+            candidates = np.flatnonzero(may_see[:, column])
+            sees[candidates[int(turn * _GOLDEN % 1 * len(candidates))], column] = True

@@ -53,7 +53,8 @@ def add(
     seconds: Annotated[str | None, _key("seconds", "T", "delay: 0.75 or '750 ms'.")] = None,
     jitter: Annotated[str | None, _key("jitter", "T", "delay: this much either way.")] = None,
     bytes_per_second: Annotated[str | None, _key("bytes-per-second", "N", "bandwidth.")] = None,
-    queue: Annotated[str | None, _key("queue", "N", "bandwidth: messages held.")] = None,
+    max_wait: Annotated[str | None, _key("max-wait", "T", "bandwidth: longest wait.")] = None,
+    queue: Annotated[str | None, _key("queue", "N", "bandwidth: or messages held.")] = None,
     group: Annotated[list[str] | None, _key("group", "A,B", "partition. Repeatable.")] = None,
     radar: Annotated[str | None, _key("radar", "RADAR", "crash.")] = None,
     start: Annotated[str | None, _key("start", "SCAN", "Default: the next.")] = None,
@@ -68,7 +69,7 @@ def add(
         **{"from": sender, "to": to, "both_ways": both_ways or None, "radar": radar},
         **{"rate": rate, "duration": duration, "length": length},
         **{"seconds": seconds, "jitter": jitter},
-        **{"bytes_per_second": bytes_per_second, "queue": queue},
+        **{"bytes_per_second": bytes_per_second, "max_wait": max_wait, "queue": queue},
         **{"start": start, "end": end, "id": name},
         "groups": [[r.strip() for r in text.split(",")] for text in group] if group else None,
     }

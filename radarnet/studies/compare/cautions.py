@@ -1,18 +1,28 @@
-"""What could make a comparison mislead, as its scenarios show before it runs."""
+"""What could make a comparison mislead, as its scenarios show before it runs, or its runs after."""
 
+import statistics
 from collections.abc import Sequence
 from itertools import pairwise
 
-from radarnet.common.scenario.faults import Burst
+from radarnet.common.scenario.faults import Bandwidth, Burst
 from radarnet.common.scenario.model import Scenario
+from radarnet.studies.compare.results import VariantResult
+
+HEAVY_TAIL = 10  # the worst run's cost over the median's
 
 
 def cautions(scenarios: Sequence[Scenario], runs: int) -> list[str]:
     said = []
-    if any(isinstance(f, Burst) and f.length for s in scenarios for f in s.faults):
+    faults = [fault for scenario in scenarios for fault in scenario.faults]
+    if any(isinstance(fault, Burst) and fault.length for fault in faults):
         said.append(
             "A burst's `length` counts messages, so a selector or sharing mode that sends more "
             "meets shorter outages and seems better than it is. Give `duration` instead."
+        )
+    if any(isinstance(fault, Bandwidth) and fault.max_wait is None for fault in faults):
+        said.append(
+            "A bandwidth's `queue` counts messages, so a selector or sharing mode that sends more "
+            "waits less, and can seem better than it is. Give `max_wait` instead."
         )
     seeds = sorted({scenario.seed for scenario in scenarios})
     if close := [(a, b) for a, b in pairwise(seeds) if b - a < runs]:
@@ -24,3 +34,17 @@ def cautions(scenarios: Sequence[Scenario], runs: int) -> list[str]:
     if len({s.sensing.cutoff for s in scenarios if s.sensing}) > 1:
         said.append("GOSPA grows with its `cutoff`, so rows whose cutoffs differ do not compare.")
     return said
+
+
+def has_heavy_tail(result: VariantResult) -> bool:
+    """Student's interval then covers the mean less often than it says. GOSPA is bounded."""
+    costs = [run.mean_cost for run in result.runs]
+    return result.gospa is None and max(costs) > HEAVY_TAIL * statistics.median(costs)
+
+
+def of_heavy_tails(names: Sequence[str]) -> list[str]:
+    caution = (
+        f"A run costs over {HEAVY_TAIL} times the median under {', '.join(names)}. A few runs rule "
+        "such a mean, and its interval is less sure than 95%."
+    )
+    return [caution] if names else []

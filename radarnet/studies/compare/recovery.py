@@ -11,7 +11,8 @@ MARGIN = 0.10
 BY_COST = (
     "Scans to recover: from the end of the last fault to the first scan from which cost stays at "
     f"most {MARGIN:.0%} above that of the undisturbed run, which has the same seed and lacks the "
-    "faults that end. 1 is the scan right after the fault."
+    "faults that end. 1 is the scan right after the fault. A selector that draws at random can "
+    "leave that margin by chance long afterwards, so its figure may grow with the run's length."
 )
 BY_GOSPA = (
     "Scans to recover: from the end of the last fault to the first scan from which GOSPA, averaged "

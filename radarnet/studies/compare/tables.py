@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from radarnet.studies.compare import recovery
+from radarnet.studies.compare.cautions import has_heavy_tail, of_heavy_tails
 from radarnet.studies.compare.results import Comparison, VariantResult
 from radarnet.studies.output.tables import Table, runs_text, value_text, with_interval
 
@@ -78,7 +79,8 @@ def notes(comparison: Comparison) -> list[str]:
             "Where not all radars are linked, as on a ring, relay wins by hearing more "
             "measurements, not by selecting better. It pays for them in bytes per scan."
         )
-    return said + comparison.warnings
+    heavy = dict.fromkeys(r.selector for r in results if has_heavy_tail(r))
+    return said + of_heavy_tails(list(heavy)) + comparison.warnings
 
 
 def _table(title: str, results: Sequence[VariantResult], columns: Mapping[str, list[str]]) -> Table:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from radarnet.studies.compare.cautions import has_heavy_tail, of_heavy_tails
 from radarnet.studies.compare.results import VariantResult
 from radarnet.studies.output.tables import Table, runs_text, with_interval
 from radarnet.studies.paper.experiments import (
@@ -36,6 +37,14 @@ def notes(found: Reproduction) -> list[str]:
         "The paper does not give its range factors, views, links or interests, so the scenarios "
         "are draws that fit its description. A verdict is about these draws.",
     ]
+    said += of_heavy_tails(
+        [
+            f"({letter}) on {name}"
+            for name, results in found.experiments.items()
+            for letter, result in results.items()
+            if has_heavy_tail(result)
+        ]
+    )
     if found.quick:
         said.append("This is the quick version: its runs are too few and short to cite.")
     return said

@@ -119,6 +119,14 @@ def test_bandwidth_caps_the_bytes_and_its_queue_the_delay():
     assert max(now - sent for sent, now in arrivals) * PERIOD_S == 3
 
 
+@pytest.mark.parametrize("messages_a_second", [1, 2])
+def test_max_wait_bounds_the_wait_whatever_the_size_of_a_message(messages_a_second):
+    rate = len(frame(1).data) * messages_a_second
+    arrivals, _ = carry([{"kind": "bandwidth", "bytes_per_second": rate, "max_wait": 5}], scans=400)
+    assert len(arrivals) == pytest.approx(400 * PERIOD_S * messages_a_second, abs=1)
+    assert max(now - sent for sent, now in arrivals) * PERIOD_S == 5 + 1 / messages_a_second
+
+
 @pytest.mark.parametrize(
     ("fault", "passes"),
     [

@@ -79,11 +79,21 @@ def test_recovery_at_the_ends_of_a_run(cost, scans):
     assert recovery.by_cost(np.array(cost), np.ones(3), 1) == scans
 
 
+def test_a_mean_that_one_run_rules_is_pointed_out():
+    found = radarnet.compare("three-radars", ["team", "random(every=10)"], 3, seed=2, workers=1)
+    assert "the median under random(every=10). " in " ".join(tables.notes(found))
+
+
+NARROW = {"kind": "bandwidth", "bytes_per_second": 250}
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [
         ({"values": {"faults": [{"kind": "burst", "rate": 0.3, "length": 5}]}}, "`duration`"),
         ({"values": {"faults": [{"kind": "burst", "rate": 0.3, "duration": 1}]}}, None),
+        ({"values": {"faults": [NARROW]}}, "`max_wait`"),
+        ({"values": {"faults": [NARROW | {"max_wait": 1}]}}, None),
         ({"sweep": {"seed": [1, 2]}}, "share 1 of their 2 runs"),
         ({"sweep": {"seed": [1, 3]}}, None),
     ],
