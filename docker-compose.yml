@@ -11,6 +11,11 @@ x-service: &service
   read_only: true
   cap_drop:
   - ALL
+  logging:
+    driver: json-file
+    options:
+      max-size: 10m
+      max-file: '3'
   networks:
   - links
   dns:

@@ -28,6 +28,10 @@ class NetworkError(RadarnetError):
     """A process, container or connection failed."""
 
 
+class Signalled(SystemExit):
+    """A service was told to end. Unlike a selector's own `sys.exit`, that is no fault."""
+
+
 def how_it_ended(return_code: int) -> str:
     if return_code < 0:
         return f"was killed by signal {-return_code}"

@@ -121,6 +121,8 @@ def _shared(deployment: Deployment) -> dict[str, Any]:
         "init": True,
         "read_only": True,
         "cap_drop": ["ALL"],
+        # By default Docker keeps a log for ever, and a selector may print in every scan.
+        "logging": {"driver": "json-file", "options": {"max-size": "10m", "max-file": "3"}},
         "networks": ["links"],
         # Docker still answers for the services, but asks no outside server for a stopped one.
         "dns": ["127.0.0.1"],

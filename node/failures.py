@@ -1,9 +1,11 @@
 """How long a radar stays down after its selector has failed in a real-time network."""
 
 import math
+import re
 
 FIRST_REST_S = 1.0
 LONGEST_REST_S = 60.0  # and a radar that has run this long since starts again from the first
+MAX_KINDS_TOLD = 20
 
 
 class Failures:
@@ -15,16 +17,22 @@ class Failures:
     def forget(self) -> None:
         self.rest_s = 0.0
         self._cause = ""
+        self._kinds: set[str] = set()
         self._last_scan_down = 0
 
     def note(self, cause: str, scan: int) -> bool:
-        """Whether it is news, and not just one more at the longest rest."""
+        """Whether it is news, and not just the same error once more at the longest rest."""
         if (scan - self._last_scan_down) * self._period_s > LONGEST_REST_S:
-            self.rest_s = 0.0
+            self.forget()
         before, self.rest_s = self.rest_s, min(2 * self.rest_s or FIRST_REST_S, LONGEST_REST_S)
-        self._cause, self._last_scan_down = cause, scan + math.ceil(self.rest_s / self._period_s)
+        kind = re.sub(r"\d+", "", cause)  # its scan and its numbers differ every time
+        if is_new := kind not in self._kinds and len(self._kinds) < MAX_KINDS_TOLD:
+            self._kinds.add(kind)
+        if is_new or scan > self._last_scan_down + 1:  # each change is an event on the page
+            self._cause = cause
+        self._last_scan_down = scan + math.ceil(self.rest_s / self._period_s)
         self._has_failed = True
-        return self.rest_s > before
+        return is_new or self.rest_s > before
 
     def note_success(self, scan: int) -> bool:
         """Whether it is a recovery: the first success after which a failure would be news."""

@@ -1,7 +1,7 @@
 """What `radarnet.run` returns: a run's figures, and the ways to show them."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from radarnet.common.errors import InputError
 from radarnet.monitor.scoring.result import Outcome
@@ -18,7 +18,7 @@ class NotKeptError(InputError, AttributeError):
 
 
 class RunResult(Outcome):
-    _tables: Mapping[str, "DataFrame"] | None = None
+    _tables: Mapping[str, Any] | None = None  # `get_type_hints` must work without pandas
 
     @classmethod
     def _of(cls, outcome: Outcome, tables: Mapping[str, "DataFrame"] | None = None) -> Self:

@@ -7,6 +7,7 @@ import logging
 import secrets
 import socket
 import time
+from functools import partial
 from typing import NoReturn
 
 from radarnet.common.protocol import messages as m
@@ -22,6 +23,7 @@ from radarnet.truth_server.core import TruthCore
 from radarnet.truth_server.world import World
 
 STAMP_EVERY_S = 2.0  # the monitor reckons commands' expiry by our clock, and clocks drift
+STEPS_BETWEEN_POLLS = 500  # while catching up
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +40,7 @@ class TruthService:
     ) -> None:
         self._loop = loop
         last_scan = scenario.scans if lockstep else None
+        self._world = world
         self._core = TruthCore(scenario, world)
         self._radars = {radar_name(radar.id): radar.id for radar in scenario.radars}
         self._clock = Clock([MONITOR, *self._radars], scenario.scan_period, last_scan)
@@ -56,6 +59,7 @@ class TruthService:
     def run(self) -> NoReturn:
         clock = self._clock
         while True:
+            self._catch_up()
             if clock.is_due(now := time.monotonic()):
                 live_before = clock.live
                 clock.begin(now)
@@ -66,6 +70,14 @@ class TruthService:
             if self._controls_sent and self._controls_sent.finished != clock.finished:
                 self._send_controls()
             self._loop.poll(None if clock.lockstep else max(clock.next_scan_at(), now))
+
+    def _catch_up(self) -> None:
+        """After a restart this can take minutes, so the loop turns meanwhile, for health checks."""
+        left = partial(self._world.catch_up, at_most=STEPS_BETWEEN_POLLS)
+        if left(self._clock.scan + 1):
+            log.info("catching up with the network, which is at scan %d", self._clock.scan)
+            while left(self._clock.scan + 1):
+                self._loop.poll(0)
 
     def _send_tick(self, names: tuple[str, ...]) -> None:
         if self._truth is None:

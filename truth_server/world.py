@@ -67,10 +67,7 @@ class World:
 
     def advance_to(self, scan: int) -> Moment:
         """Usually the next scan; a later one when a restarted truth server catches up."""
-        if scan > self._scan + 1:
-            for skipped in range(self._simulated.first_scan_needed(scan), scan):
-                self._simulated.step(skipped)
-            self._recorded_before = frozenset(self._replay(scan - 1)[0])
+        self.catch_up(scan, at_most=scan)
         self._scan = scan
         moment = Moment(scan, *self._simulated.step(scan))
         if self._recorded is None:
@@ -86,6 +83,17 @@ class World:
             np.vstack([moment.states, states]),
             moment.new + tuple(target for target in ids if target not in known),
         )
+
+    def catch_up(self, scan: int, at_most: int) -> int:
+        """Take so many steps towards the scan before `scan`. Gives how many are left."""
+        if scan <= self._scan + 1:
+            return 0
+        first = max(self._scan + 1, self._simulated.first_scan_needed(scan))
+        self._scan = min(first + at_most, scan) - 1
+        for skipped in range(first, self._scan + 1):
+            self._simulated.step(skipped)
+        self._recorded_before = frozenset(self._replay(self._scan)[0])
+        return scan - 1 - self._scan
 
     def cues(self, moment: Moment, targets: Iterable[str]) -> Cues:
         """The same for every radar that gets one in this scan."""

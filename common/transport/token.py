@@ -13,7 +13,7 @@ from radarnet.common.transport.addresses import Address
 TOKEN_VARIABLE = "RADARNET_TOKEN"
 WHERE_THE_TOKEN_IS = (
     "the right one ends the link that radarnet printed when it started, "
-    "which in Compose is in `docker compose logs monitor`"
+    "which in Compose is in `docker compose logs monitor` and in its /recordings/.token"
 )
 MAX_FILE_BYTES = 1024
 

@@ -124,7 +124,7 @@ def control_routes(live: Live, feed: Feed) -> APIRouter:
     async def add_change(
         change: Annotated[Change, _EXPLAINED, Body(examples=[{"radar": "r1", "selector": "team"}])],
     ) -> None:
-        """Give a radar another built-in selector or other interests, or change the sharing."""
+        """Give a radar one of `/selectors` or other interests, or change the sharing."""
         await send(lambda n: m.AddChange(n, change))
 
     @changes.post("/clock")

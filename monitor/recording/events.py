@@ -42,6 +42,7 @@ class Chronicle:
         self._faults: dict[str, dict[str, Any]] = {}
         self._changes: tuple[Change, ...] = ()
         self._status: dict[str, Status] = {}  # of the radars that have been heard, or missed
+        self._errors: dict[str, str] = {}  # the last told, by radar
         self._scans = 0
 
     def news(self, score: Score, snapshot: Snapshot) -> list[Entry]:
@@ -59,10 +60,10 @@ class Chronicle:
             if before is None and report is None and self._scans <= _SCANS_TO_JOIN:
                 continue
             self._status[radar] = status
-            if status != before and report and report.error:
-                yield Entry(
-                    snapshot.scan, f"{radar}'s selector fails", radar, "error", report.error
-                )
+            error = report.error if report else None
+            if error and (status != before or error != self._errors.get(radar)):
+                self._errors[radar] = error
+                yield Entry(snapshot.scan, f"{radar}'s selector fails", radar, "error", error)
             elif status != "up" and status != before:
                 text, detail = _ABSENCES[status]
                 yield Entry(snapshot.scan, f"{radar} {text}", radar, "silent", detail)

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from datetime import UTC, datetime
+from hashlib import blake2b
 from pathlib import Path
 
 from radarnet.common.errors import InputError
@@ -26,8 +27,8 @@ _INDEX_BYTES = 32_768  # SQLite's -shm grows by this much
 class Series:
     """The parts at one place, which is a folder or the name of the first.
 
-    Each part holds the names of its series and of itself. So no other file is taken for one,
-    whatever it is called, and nor is a part that its user has copied or renamed.
+    Each part holds a hash of that place, and its own name. So no other file is taken for one,
+    whatever it is called, and nor is a part that its user has copied, moved or renamed.
     """
 
     def __init__(self, place: Path) -> None:
@@ -35,6 +36,8 @@ class Series:
         self.name = "" if is_folder else place.name
         self._place = place
         self._folder = place if is_folder else place.parent
+        whole = f"{os.path.realpath(self._folder)}/{self.name}"
+        self.mark = blake2b(os.fsencode(whole), digest_size=8).hexdigest()
         numbered = rf"{re.escape(place.stem)}(-\d+)?{re.escape(place.suffix)}"
         self._names = re.compile(r"\d{8}T\d{6}Z-\d+\.db" if is_folder else numbered)
 
@@ -53,7 +56,7 @@ class Series:
                 db.execute("PRAGMA writable_schema = ON")  # reads one killed in mid-checkpoint
                 [(mark,)] = db.execute("PRAGMA application_id")
                 [(series, file, number)] = db.execute("SELECT series, file, number FROM part")
-            if (mark, series, file) == (APPLICATION_ID, self.name, path.name):
+            if (mark, series, file) == (APPLICATION_ID, self.mark, path.name):
                 return int(number)
         return None
 
@@ -135,7 +138,7 @@ class PartsRecorder:
             for _, path in earlier:
                 _fold_log(path)
             self._earlier_bytes = sum(_most_bytes(path) for _, path in earlier)
-            part = Part(self._series.name, self._number, self._limit // PARTS, self._make_room)
+            part = Part(self._series.mark, self._number, self._limit // PARTS, self._make_room)
         except OSError as error:
             raise RecordingError(f"cannot record to {self.path}: {error.strerror}") from None
         self._last_scan = 0

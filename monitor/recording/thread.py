@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 from radarnet.common.scenario.model import Scenario
@@ -20,6 +21,7 @@ from radarnet.monitor.scoring.yardstick import Ideal
 
 MAX_WAITING = 32  # a snapshot of 50 radars and 200 targets is 1.6 MB
 MAX_EVENTS_WAITING = 4000  # apart from the scans, as a slow disk must not lose the causes too
+FIRST_REST_S, LONGEST_REST_S = 1.0, 60.0  # between tries after an error, under a limit
 
 log = logging.getLogger(__name__)
 
@@ -57,13 +59,11 @@ class RecordingThread:
     def add_snapshot(self, snapshot: Snapshot) -> None:
         while self._thread.is_alive():
             try:
-                self._jobs.put(
-                    lambda recorder: recorder.add_snapshot(snapshot), self._lockstep, 0.1
-                )
+                self._jobs.put(partial(self._write_scan, snapshot), self._lockstep, 0.1)
                 return
             except queue.Full:
                 if not self._lockstep:
-                    if not self.skipped:
+                    if not self.skipped and not self.error:
                         log.warning("the disk is too slow; %s will lack some scans", self.path)
                     self.skipped += 1
                     return
@@ -83,16 +83,32 @@ class RecordingThread:
         self._thread.join(timeout_s)
 
     def _run(self, scenario: Scenario) -> None:
-        try:
-            with closing(self._parts or Recorder(self.path, scenario)) as recorder:
-                while not (self._closing.is_set() and self._jobs.empty() and not self._events):
-                    while self._events:
-                        recorder.add_event(self._events.popleft())
-                    with suppress(queue.Empty):
-                        self._jobs.get(timeout=0.05)(recorder)
-        except RecordingError as error:
-            self.error = str(error)
-            log.error("%s (the network runs on)", error)
+        """A rolling recording is meant to be left alone, so it tries again in a new part."""
+        rest_s = FIRST_REST_S
+        while True:
+            try:
+                return self._write(scenario)
+            except RecordingError as error:
+                if not self.error:
+                    log.error("%s (the network runs on)", error)
+                self.error = str(error)
+            if not self._parts or self._lockstep or self._closing.wait(rest_s):
+                return None
+            rest_s = min(2 * rest_s, LONGEST_REST_S)
+
+    def _write(self, scenario: Scenario) -> None:
+        with closing(self._parts or Recorder(self.path, scenario)) as recorder:
+            while not (self._closing.is_set() and self._jobs.empty() and not self._events):
+                while self._events:
+                    recorder.add_event(self._events.popleft())
+                with suppress(queue.Empty):
+                    self._jobs.get(timeout=0.05)(recorder)
+
+    def _write_scan(self, snapshot: Snapshot, recorder: Recorder | PartsRecorder) -> None:
+        recorder.add_snapshot(snapshot)
+        if self.error:
+            self.error = None
+            log.info("recording again, to %s, from scan %d", self.path, snapshot.scan)
 
 
 def free_name(place: Path) -> Path:

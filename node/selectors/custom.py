@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from radarnet.common.errors import SelectorError, suggest
+from radarnet.common.errors import SelectorError, Signalled, suggest
 from radarnet.common.scenario.maker import USE_A_FILE
 from radarnet.common.scenario.python_values import described
 from radarnet.common.scenario.selector import SelectorSpec
@@ -42,6 +42,8 @@ class Custom:
     def _blamed(self, when: str) -> Iterator[None]:
         try:
             yield
+        except Signalled:
+            raise
         except SelectorError as error:
             raise SelectorError(f"selector {self._label} {when}: {error}") from None
         except (Exception, SystemExit) as error:

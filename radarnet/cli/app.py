@@ -65,6 +65,7 @@ class _ToStderr(logging.Handler):
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # at the usual 700, collections take an eighth of a start
     if sys.argv[1:2] != ["serve"]:  # a service names itself in its log
         log = logging.getLogger("radarnet")
         log.addHandler(_ToStderr())

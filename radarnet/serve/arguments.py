@@ -52,7 +52,11 @@ def parser() -> argparse.ArgumentParser:
         "--record-limit", metavar="SIZE", help="such as 2GB: record in parts, and delete the oldest"
     )
     monitor.add_argument(
-        "--recording", choices=["on", "off"], default="on", help="off overrides --record"
+        "--recording",
+        type=_on_or_off,
+        choices=["on", "off"],
+        default="on",
+        help="off overrides --record",
     )
     monitor.add_argument(
         "--allow-host", action="append", metavar="NAME", help="answer no other name; repeatable"
@@ -68,3 +72,9 @@ def parser() -> argparse.ArgumentParser:
             "--lockstep", action="store_true", help="run the scenario's scans in lockstep"
         )
     return top
+
+
+def _on_or_off(text: str) -> str:
+    """As people write it in a variable."""
+    word = text.strip().lower()
+    return "on" if word in ("1", "true", "yes") else "off" if word in ("0", "false", "no") else word

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from radarnet.catalogue import scenario_path
-from radarnet.common.errors import InputError, RadarnetError, suggest
+from radarnet.common.errors import InputError, RadarnetError, Signalled, suggest
 from radarnet.common.scenario.expand import expand, neighbours
 from radarnet.common.scenario.files import read_scenario
 from radarnet.common.scenario.model import Scenario
@@ -69,7 +69,7 @@ def _until_signalled() -> Iterator[None]:
         if number in heeded:
             # A launcher's death brings two, and the second must not cut short a recording's close.
             heeded.discard(signal.SIGTERM)
-            sys.exit(0)
+            raise Signalled(0)
 
     for number in tuple(heeded):
         signal.signal(number, end)
@@ -91,7 +91,9 @@ def _radar(
     radars = {radar.id: radar for radar in scenario.radars}
     if args.id not in radars:
         raise InputError(f"--id: unknown radar {args.id!r}{suggest(args.id, radars)}")
-    build_selector(scenario.selector_of(radars[args.id]))  # to fail now, not at the first tick
+    # A launcher has tried it, and an error here would end its network at a radar's restart.
+    if not launcher:
+        build_selector(scenario.selector_of(radars[args.id]))  # to fail now, not at the first tick
     peers = _addresses("--peer", args.peer, neighbours(scenario)[args.id], radars)
     truth = Address.parse(args.truth)
     listener = listen(args.listen)

@@ -163,7 +163,9 @@ def main(launcher: int, world: str) -> int:
     end_if_orphaned()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # the launcher may have had it ignored
     linux.show_command(sys.orig_argv[:4])
+    gc.disable()  # one collection at the end does for all that the imports leave
     warm_up(search=world == "search")
+    gc.enable()
     gc.collect()
     gc.freeze()  # a collection in a fork would write to every object, and so copy its page
     if arguments := Parent(launcher).serve():

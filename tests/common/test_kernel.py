@@ -87,12 +87,17 @@ def test_it_runs_with_nowhere_to_keep_it(package):
     assert answer_and_compiles(package, NUMBA_CACHE_DIR=str(package / "leaf.py")) == (20, True)
 
 
-@pytest.mark.parametrize("setting", ["NUMBA_BOUNDSCHECK", "NUMBA_DISABLE_JIT"])
+def test_a_kernel_that_checks_its_bounds_is_cached_apart(package):
+    assert answer_and_compiles(package) == (20, True)
+    assert answer_and_compiles(package, NUMBA_BOUNDSCHECK="1") == (20, True)
+    assert answer_and_compiles(package) == (20, False)
+
+
 @pytest.mark.parametrize("world", [[], ["sensing={}", "radars.*.max_range=20 km", "filter=imm"]])
-def test_no_index_is_out_of_bounds_and_python_finds_the_same(setting, world):
+def test_python_finds_the_same_and_no_index_out_of_bounds(world):
     values = ["links=line", f"faults={json.dumps(EVERY_FAULT)}", *world]
     run = ["run", "three-radars", "--selector=team", "--scans=48", *(f"--set={v}" for v in values)]
-    checked = radarnet_json(*run, env={setting: "1"})
+    checked = radarnet_json(*run, env={"NUMBA_DISABLE_JIT": "1"})
     assert checked["cost"] == pytest.approx(radarnet_json(*run)["cost"], rel=1e-6)
 
 

@@ -13,6 +13,15 @@ class Fragile:
             raise ValueError("<b>out of order</b>")
         return view.visible[:1]
 """
+STUCK = """
+import threading
+from pathlib import Path
+
+class Stuck:
+    def choose(self, view):
+        Path(__file__).with_name("choosing").touch()
+        threading.Event().wait()
+"""
 
 
 def test_the_rest_doubles_up_to_a_minute_and_is_forgotten_after_a_good_one():
@@ -26,6 +35,16 @@ def test_the_rest_doubles_up_to_a_minute_and_is_forgotten_after_a_good_one():
     assert news == [True] * 7 + [False] * 2
     assert failures.note("again", scan + 121)
     assert failures.rest_s == 1
+
+
+def test_another_error_is_news_and_the_same_in_another_scan_is_not():
+    failures = Failures(1.0)
+    for _ in range(7):
+        failures.note("scan 1: KeyError", 1)
+    assert not failures.note("scan 62: KeyError", 62)
+    assert failures.cause_at(62) == "scan 1: KeyError"
+    assert failures.note("scan 123: OSError", 123)
+    assert failures.cause_at(123) == "scan 123: OSError"
 
 
 def test_a_selector_that_keeps_failing_recovers_only_after_a_good_minute():
@@ -59,3 +78,28 @@ def test_it_takes_down_its_own_radar_alone_which_comes_back_and_can_be_switched(
     log = capfd.readouterr().err
     assert "ValueError: <b>out of order</b> (line 7); this radar starts again in 1 s" in log
     assert log.count("radar r2: its selector works again") == 2
+
+
+def test_a_radar_that_restarts_with_a_broken_file_shows_each_error_and_ends_no_other(tmp_path):
+    (file := tmp_path / "mine.py").write_text(FRAGILE)
+    with live("three-radars", f"--set=radars.r2.selector={file}:Fragile") as network:
+
+        def is_told(words):
+            return words in network.request("GET", "/api/v1/events").text
+
+        wait_for(lambda: all(network.alive().values()), "every radar")
+        file.write_text("raise OSError('no weights')")
+        network.process("--id=r2").kill()
+        wait_for(lambda: is_told("no weights"), "the first error")
+        file.write_text("import half_written")
+        wait_for(lambda: is_told("half_written"), "the second error")
+        assert network.launcher.poll() is None
+
+
+def test_a_signal_during_a_choice_ends_the_radar_and_blames_no_selector(tmp_path, capfd):
+    (tmp_path / "mine.py").write_text(STUCK)
+    with live("three-radars", f"--set=radars.r2.selector={tmp_path}/mine.py:Stuck") as network:
+        wait_for((tmp_path / "choosing").exists, "r2 to choose")
+        (radar := network.process("--id=r2")).terminate()
+        wait_for(lambda: not radar.is_running(), "r2 to end")
+    assert "SystemExit" not in (log := capfd.readouterr().err) and "Signalled" not in log

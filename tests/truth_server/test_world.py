@@ -68,6 +68,9 @@ def test_a_restarted_world_catches_up_exactly():
     for scan in range(1, 31):
         expected = running.advance_to(scan)
     np.testing.assert_array_equal(World(scenario).advance_to(30).states, expected.states)
+    in_slices = World(scenario)
+    assert [in_slices.catch_up(scan, 10) for scan in (25, 30, 30, 30)] == [14, 9, 0, 0]
+    np.testing.assert_array_equal(in_slices.advance_to(30).states, expected.states)
 
 
 def test_an_endless_world_starts_its_file_over_with_new_cues(tmp_path):

@@ -14,6 +14,7 @@ from radarnet.monitor.recording.limit import read_limit
 from radarnet.monitor.recording.parts import PartsRecorder, Series, claim_series
 from radarnet.monitor.recording.playback import Playback
 from radarnet.monitor.recording.recorder import RecordingError
+from radarnet.monitor.recording.thread import RecordingThread
 from radarnet.monitor.scoring.snapshot import Snapshots
 from radarnet.monitor.views.replay import Replay
 from radarnet.runs import prepare
@@ -134,6 +135,33 @@ def test_a_copied_or_renamed_part_and_another_series_are_kept(run, tmp_path):
     others = contents(tmp_path)
     record(place, scenario, some)
     assert not place.exists() and contents(tmp_path).items() >= others.items()
+
+
+def test_a_part_that_was_copied_to_another_folder_is_not_of_the_series_there(run, tmp_path):
+    scenario, some = run
+    (tmp_path / "volume").mkdir()
+    record(tmp_path / "volume", scenario, some[:2])
+    fetched = shutil.copytree(tmp_path / "volume", tmp_path / "fetched")
+    others = contents(fetched)
+    record(fetched, scenario, some)
+    assert contents(fetched).items() > others.items()
+
+
+def test_recording_goes_on_once_it_can_write_again(run, tmp_path, caplog):
+    scenario, some = run
+    caplog.set_level("INFO")
+    (folder := tmp_path / "disk").mkdir()
+    thread = RecordingThread(folder / "run.db", scenario, lockstep=False, limit=LIMIT)
+    folder.rmdir()
+    thread.add_snapshot(some[0])
+    wait_for(lambda: thread.error, "the error")
+    folder.mkdir()
+    for snapshot in some[1:4]:
+        thread.add_snapshot(snapshot)
+    wait_for(lambda: not thread.error, "the recovery")
+    thread.close()
+    assert scans_of(thread.path) == [2, 3, 4]
+    assert caplog.text.count("the network runs on") == caplog.text.count("recording again") == 1
 
 
 def test_a_reader_that_pins_the_log_does_not_break_the_limit(run, tmp_path):
