@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -26,6 +27,8 @@ def pytest_configure():
     """Before any worker or command starts, or each of them would compile the kernel."""
     # Its usual place, but named, so that copies of the package find it too.
     os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / "common/kernel/__pycache__"))
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # a worker holds so many libraries that collections are slow
     for values in ({}, {"sensing": {}}):
         run("airspace", scans=1, values=values)
 

@@ -4,12 +4,14 @@ import json
 import os
 import re
 import signal
+import ssl
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import forks
 import httpx
 import psutil
 import pytest
@@ -18,17 +20,19 @@ ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
 COMMAND = str(Path(sys.executable).with_name("radarnet"))
 TOKEN = "test-token"
+# Loading certificates, for HTTPS that no test uses, would take most of each request's time.
+_PLAIN_HTTP = {"timeout": 20, "trust_env": False, "verify": ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)}
 
 
 def radarnet(*arguments, expect=0, env=None, cwd=None, timeout=240):
-    done = subprocess.run(
-        [COMMAND, *map(str, arguments)],
-        capture_output=True,
-        text=True,
-        env=os.environ | (env or {}),
-        cwd=cwd,
-        timeout=timeout,
-    )
+    """With an `env`, even an empty one, Python starts afresh. Otherwise it is a fork."""
+    command, where = [COMMAND, *map(str, arguments)], {"cwd": cwd, "timeout": timeout}
+    if env is None:
+        done = forks.run(command, **where)
+    else:
+        done = subprocess.run(
+            command, capture_output=True, text=True, env=os.environ | env, **where
+        )
     assert done.returncode == expect, done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done
@@ -45,7 +49,7 @@ def wait_for(condition, what, timeout=60):
         with suppress(httpx.TransportError):
             if value := condition():
                 return value
-        time.sleep(0.05)
+        time.sleep(0.1)
     pytest.fail(f"gave up waiting for {what}")
 
 
@@ -63,9 +67,7 @@ class Monitor:
 
     def request(self, method, path, **options):
         headers = options.pop("headers", {"Authorization": f"Bearer {self.token}"})
-        return httpx.request(
-            method, self.url + path, headers=headers, timeout=20, trust_env=False, **options
-        )
+        return httpx.request(method, self.url + path, headers=headers, **_PLAIN_HTTP, **options)
 
     def state(self):
         return self.request("GET", "/api/v1/state").json()

@@ -2,12 +2,14 @@
 
 import gc
 import logging
+import os
 import sys
 from typing import Annotated
 
 import typer
 
 from radarnet.cli import deployment, faults, recordings, running, scenarios, studies, trajectories
+from radarnet.common import kernel
 from radarnet.common.errors import RadarnetError
 
 app = typer.Typer(
@@ -50,11 +52,14 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    pass
+    # These run one scan at most, which takes less time than importing Numba.
+    if context.invoked_subcommand in ("check", "deploy", "export", "replay", "scenarios", "up"):
+        kernel.interpret()
 
 
 class _ToStderr(logging.Handler):
@@ -65,6 +70,7 @@ class _ToStderr(logging.Handler):
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the arrays are small; idle threads spin
     gc.set_threshold(50_000)  # at the usual 700, collections take an eighth of a start
     if sys.argv[1:2] != ["serve"]:  # a service names itself in its log
         log = logging.getLogger("radarnet")

@@ -23,6 +23,7 @@ from radarnet.cli.options import (
 )
 from radarnet.cli.output import JsonFlag, ScenarioArgument, print_json, print_table, progress_bar
 from radarnet.cli.signals import interrupt_on_signals
+from radarnet.common import kernel
 from radarnet.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -107,6 +108,8 @@ def run(
     json: JsonFlag = False,
 ) -> None:
     """Run a scenario to its end and print its figures of merit."""
+    if network:
+        kernel.interpret()  # only the services need it compiled
     from radarnet import runs
 
     if not network and (secure or port is not None):

@@ -9,13 +9,11 @@ from typing import Annotated
 import typer
 
 from radarnet.cli.output import JsonFlag, ScenarioArgument, print_json, print_table, progress_bar
-from radarnet.common import kernel
 from radarnet.common.errors import InputError, suggest
 
 
 def check(scenario: ScenarioArgument, json: JsonFlag = False) -> None:
     """Validate a scenario, with its trajectory file and selectors, and say what it holds."""
-    kernel.interpret()
     from radarnet.catalogue import load_scenario
     from radarnet.checking import rehearse
     from radarnet.common.scenario.expand import expand, neighbours

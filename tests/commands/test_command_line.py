@@ -77,8 +77,9 @@ def test_the_public_names_are_these():
     ]
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_beside_a_users_common_and_node(tmp_path, source):
+def test_an_installed_copy_runs_beside_a_users_common_and_node(tmp_path):
+    """From a git URL, by way of the wheel that pip builds."""
+
     def call(*command, cwd=tmp_path):
         return subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True).stdout
 
@@ -86,14 +87,10 @@ def test_an_installed_copy_runs_beside_a_users_common_and_node(tmp_path, source)
     unwanted = shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
     shutil.copytree(ROOT, copy, symlinks=True, ignore=unwanted)
     pip = [sys.executable, "-m", "pip"]
-    if source == "wheel":
-        call(*pip, "wheel", "--no-deps", copy)
-        [requirement] = tmp_path.glob("*.whl")
-    else:
-        call("git", "init", cwd=copy)
-        call("git", "add", ".", cwd=copy)
-        call("git", "-c", "user.name=t", "-c", "user.email=t@test", "commit", "-m.", cwd=copy)
-        requirement = f"git+{copy.as_uri()}"
+    call("git", "init", cwd=copy)
+    call("git", "add", ".", cwd=copy)
+    call("git", "-c", "user.name=t", "-c", "user.email=t@test", "commit", "-m.", cwd=copy)
+    requirement = f"git+{copy.as_uri()}"
     call(sys.executable, "-m", "venv", "--without-pip", venv)
     call(*pip, "--python", venv / "bin/python", "install", "--no-deps", requirement)
     shutil.rmtree(copy)

@@ -25,12 +25,12 @@ def written(folder, name, **overrides):
     return path
 
 
-@pytest.mark.parametrize("selector", DISTRIBUTED)
-def test_every_selector_gives_the_same_result(selector):
-    flags = ["--network", "--selector", selector, "--scans", 40]
-    hash_seed = {"PYTHONHASHSEED": str(len(selector))}
-    found = radarnet_json("run", "three-radars", *flags, env=hash_seed)
-    assert found == run("three-radars", selector=selector, scans=40).to_dict()
+@pytest.mark.parametrize("selectors", [DISTRIBUTED[:3], DISTRIBUTED[3:], ["team"] * 3])
+def test_every_selector_gives_the_same_result(tmp_path, selectors):
+    values = {f"radars.r{n}.selector": name for n, name in zip("123", selectors, strict=True)}
+    path = written(tmp_path, "three-radars", scans=40, values=values)
+    hash_seed = {"PYTHONHASHSEED": str(len(selectors[0]))}
+    assert radarnet_json("run", path, "--network", env=hash_seed) == run(path).to_dict()
 
 
 @pytest.mark.parametrize(("name", "sharing"), [("three-radars", "repair"), ("ring", "relay")])
