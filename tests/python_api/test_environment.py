@@ -1,6 +1,8 @@
 import pickle
+import runpy
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -127,3 +129,15 @@ def test_the_example_writes_a_selector_that_runs_over_zeromq(tmp_path):
     selector = f"{tmp_path}/learned.py:Learned"
     local, live = (run("three-radars", selector=selector, scans=9, network=on) for on in (0, 1))
     assert local == live
+
+
+def test_the_weights_that_the_example_learns_beat_lc_brd_and_random_on_new_seeds():
+    """Rounded from its full training. They hold only while the columns keep their meaning."""
+    weights = [-1.09, -0.04, 0.09, 0.88, 0.36, 1.02, 0.03, 0.48, -0.04, 0.03, 1.95]
+    weights += [-0.41, -0.01, 0.42, -0.54, 4.03, 0.87, 1.6, 1.75, -1.26, -0.39]
+    act = runpy.run_path(ROOT / "examples" / "train_policy.py")["act"]
+    learned = Selector.from_policy(partial(act, weights=np.array(weights)))
+    for seed in (1000, 1001):
+        selectors = learned, "lc-brd", "random"
+        ours, *others = (run("three-radars", selector=s, seed=seed).mean_cost for s in selectors)
+        assert ours < min(others)
