@@ -61,7 +61,7 @@ def tables_of(result: Outcome) -> list[Table]:
     ]
     shown = [Table(f"{result.scenario}, seed {result.seed}", ("", ""), _as_text(rows))]
     if faults := [(f.id, f.seen, f.hit, f.mean_burst, f.mean_delay) for f in result.faults]:
-        header = "fault", "messages", "hit", "mean run", "mean delay (s)"
+        header = "fault", "messages", "hit", "mean burst", "mean delay (s)"
         shown.append(Table("", header, _as_text(faults)))
     return shown
 

@@ -1,4 +1,4 @@
-# three-radars with r2 down from scan 30 to 50
+# three-radars under team and repair, with r2 down from scan 30 to 50
 version: 1
 name: crash
 seed: 1

@@ -1,4 +1,4 @@
-# three-radars with a fifth of all messages lost
+# three-radars under team and relay, with a fifth of all messages lost
 version: 1
 name: lossy-links
 seed: 1

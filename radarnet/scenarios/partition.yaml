@@ -1,4 +1,4 @@
-# three-radars with r1 cut off from scan 30 to 50
+# three-radars under team and repair, with r1 cut off from scan 30 to 50
 version: 1
 name: partition
 seed: 1
