@@ -66,6 +66,6 @@ class OutOfRange:
             place = rows[target], self._columns[radar]
             if tick.scan <= scan + length and at_edge[place]:
                 sees[place] = may_see[place] = False
-        for column in np.flatnonzero(may_see.any(axis=0)) if turn else ():
+        for column in np.flatnonzero(may_see.any(axis=0)).tolist() if turn else ():
             candidates = np.flatnonzero(may_see[:, column])
             sees[candidates[int(turn * _GOLDEN % 1 * len(candidates))], column] = True
