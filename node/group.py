@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from radarnet.common.game.utility import who_hears
 from radarnet.common.scenario.model import Change, Scenario
 
@@ -28,7 +26,6 @@ class Group:
         self.me = self.ids.index(radar)
         self.beams = tuple(member.beams for member in self.radars)
         self.hears = who_hears(self.ids, links)  # (R, R)
-        self.only_me = np.arange(len(self.ids)) == self.me
         # Where all hear exactly the same radars, they hold the same tracks until one misses some.
         self.hear_alike = all({name, *links[name]} == members for name in self.ids)
 

@@ -53,7 +53,7 @@ class OutOfRange:
         beyond = np.hypot(*(x[:, None, :2] - self._sites).T).T - self._ranges
         at_edge = np.abs(beyond) < EDGE_SIGMAS * np.sqrt(P[:, 0, 0] + P[:, 1, 1])[:, None]
         may_see = listed & at_edge & (beyond > 0)
-        for (radar, target), scan in self._newest.items():
+        for (radar, target), scan in self._newest.items() if may_see.any() else ():
             column = self._columns[radar]
             if scan >= tick.scan - age and target in rows and may_see[rows[target], column]:
                 may_see[:, column] = False  # it has taken this turn's offer
