@@ -22,6 +22,8 @@ _FOLDER = "com.docker.compose.project.working_dir"
 _ONE_OFF = "com.docker.compose.oneoff"
 _STACK = "com.docker.stack.namespace"
 
+_PAUSE_TRIES = 5
+
 Container = Any  # the SDK has no types
 Undo = Callable[[], None]
 
@@ -145,13 +147,24 @@ def begin_fault(container: Container, action: str, undo: list[Undo]) -> None:
             container.kill() if action == "kill" else container.stop()
             undo.append(container.start)
         case "pause":
-            container.pause()
+            _pause(container)
             undo.append(partial(_unpause, container))
         case "disconnect":
             api = container.client.api
             for network, place in _networks(container).items():
                 api.disconnect_container_from_network(container.id, network)
                 undo.append(partial(_connect, container, network, place["Aliases"]))
+
+
+def _pause(container: Container) -> None:
+    """The kernel's freezer can give up on a process that is busy with the disk."""
+    for tries_left in reversed(range(_PAUSE_TRIES)):
+        try:
+            container.pause()
+            return
+        except APIError as error:
+            if not tries_left or "unable to freeze" not in str(error.explanation):
+                raise
 
 
 # Someone may have put the container right in the meantime, which is no error.

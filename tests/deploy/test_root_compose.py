@@ -231,6 +231,8 @@ def test_another_deployment_of_the_same_file_is_left_alone(network):
     with deployed(ROOT, only="radar-north") as other:
         done = radarnet("chaos", "list", expect=2, cwd=ROOT)
         assert network.project in done.stderr and other.project in done.stderr
+        # While it loads its libraries, the kernel may fail to freeze it.
+        wait_for(lambda: "started for scenario" in other.compose("logs"), "the other radar")
         with holding(other, "pause", "north"):
             assert listed(other, "state") == {"north": "paused"}
             assert set(listed(network, "state").values()) == {"running"}
