@@ -48,7 +48,7 @@ def main():
             "Scan of 10 radars, 50 targets",
             "Stone Soup",
             1000,
-            lambda: whole_scan(expand(grid(10, 50)), 2, 1),
+            lambda: whole_scan(expand(grid(10, 50)), 8, 1),
         ),
         ("Filtering, 5 targets", "FilterPy", 10, lambda: filtering(three_radars())),
         (

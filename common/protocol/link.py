@@ -169,7 +169,10 @@ class Link:
 
     def _end(self, flight: Flight, *, arrived: bool) -> bool:
         """Count its end. Whether it was the first of its message to arrive."""
-        fate = flight.fate or Fate()
+        if (fate := flight.fate) is None:  # it has no copies
+            self._delivered += arrived
+            self._dropped += not arrived
+            return arrived
         fate.flights -= 1
         if fate.has_arrived:
             self._duplicates += arrived
