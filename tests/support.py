@@ -1,5 +1,6 @@
 """What tests share: the real command, a live network, and waiting for a condition."""
 
+import fcntl
 import json
 import os
 import re
@@ -7,6 +8,7 @@ import signal
 import ssl
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -56,6 +58,17 @@ def wait_for(condition, what, timeout=60):
 def skip_outside_ci(reason):
     """For a missing engine or browser. CI must really run these tests."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@contextmanager
+def interfaces(*, changing):
+    """Keeps the browser's tests and Docker's apart, across workers.
+
+    Chromium drops its requests, even to loopback, whenever a network interface comes or goes.
+    """
+    with Path(tempfile.gettempdir(), "radarnet-test-interfaces.lock").open("a") as lock:
+        fcntl.flock(lock, fcntl.LOCK_SH if changing else fcntl.LOCK_EX)
+        yield
 
 
 class Monitor:

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-from support import Monitor, skip_outside_ci, wait_for
+from support import Monitor, interfaces, skip_outside_ci, wait_for
 
 from .base_image import base_image
 
@@ -102,20 +102,25 @@ def deployed(folder, *, token="", only=None, keep_images=True):
     """
     compose_command()
     deployment = Deployment(folder, token)
-    try:
-        if only:
-            deployment.compose("up", "--detach", "--no-deps", only)
-        else:
-            # One worker at a time, so that the other finds the large layers in the cache.
-            with Path(tempfile.gettempdir(), "radarnet-test-build.lock").open("a") as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)
-                deployment.env["RADARNET_BASE_IMAGE"] = base_image()
-                if not keep_images:
-                    # Named, the layers that all deployments share outlive this one's images.
-                    base = f"--build-arg=BASE_IMAGE={base_image()}"
-                    shared = ["--target=radarnet", "--tag=radarnet-test:shared", folder / "image"]
-                    docker("build", base, *shared, timeout=BUILD_TIMEOUT_S)
-                deployment.compose("up", "--detach", "--build")
-        yield deployment
-    finally:
-        deployment.compose("down", "--volumes", *([] if keep_images else ["--rmi", "all"]))
+    with interfaces(changing=True):
+        try:
+            if only:
+                deployment.compose("up", "--detach", "--no-deps", only)
+            else:
+                # One worker at a time, so that the other finds the large layers in the cache.
+                with Path(tempfile.gettempdir(), "radarnet-test-build.lock").open("a") as lock:
+                    fcntl.flock(lock, fcntl.LOCK_EX)
+                    deployment.env["RADARNET_BASE_IMAGE"] = base_image()
+                    if not keep_images:
+                        # Named, the layers that all deployments share outlive this one's images.
+                        base = f"--build-arg=BASE_IMAGE={base_image()}"
+                        shared = [
+                            "--target=radarnet",
+                            "--tag=radarnet-test:shared",
+                            folder / "image",
+                        ]
+                        docker("build", base, *shared, timeout=BUILD_TIMEOUT_S)
+                    deployment.compose("up", "--detach", "--build")
+            yield deployment
+        finally:
+            deployment.compose("down", "--volumes", *([] if keep_images else ["--rmi", "all"]))

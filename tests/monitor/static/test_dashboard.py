@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import yaml
 from playwright.sync_api import expect, sync_playwright
-from support import COMMAND, Monitor, live, skip_outside_ci, wait_for
+from support import COMMAND, Monitor, interfaces, live, skip_outside_ci, wait_for
 
 from radarnet.common.geo import project
 
@@ -30,13 +30,14 @@ PIXELS_OF = """(canvas, name) => {
 PICTURE = "canvas => canvas.toDataURL()"
 
 expect.set_options(timeout=60_000)
+pytestmark = pytest.mark.timeout(1200)  # the first may wait for the containers' tests
 
 
 @pytest.fixture(scope="module")
 def browser():
     if not Path(CHROMIUM).exists():
         skip_outside_ci("Chromium is not installed")
-    with sync_playwright() as playwright:
+    with interfaces(changing=False), sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
