@@ -88,6 +88,18 @@ class Monitor:
     def alive(self):
         return {radar["id"]: radar["alive"] for radar in self.state()["radars"]}
 
+    def wait_all_alive(self):
+        wait_for(lambda: (alive := self.alive()) and all(alive.values()), "every radar to be alive")
+
+    def wait_told(self, text, after=0):
+        """The first such event after that scan. Unlike a passing state, it cannot be missed."""
+
+        def find():
+            events = self.request("GET", "/api/v1/events").json()["events"]
+            return next((e for e in events if e["text"] == text and e["scan"] > after), None)
+
+        return wait_for(find, f"the event {text!r}")
+
     def wait_scans(self, count):
         goal = self.state()["scan"] + count
         wait_for(lambda: self.state()["scan"] >= goal, f"scan {goal}")
@@ -110,6 +122,24 @@ class Live(Monitor):
                 return next((p for p in self.processes() if word in p.cmdline()), None)
 
         return wait_for(find, f"the process of {word}")
+
+    def kill_and_await(self, radar):
+        """Gives the dead process, once the monitor has missed it and heard its successor."""
+        self.wait_all_alive()
+        victim = self.process(f"--id={radar}")
+        before = self.state()["scan"]
+        victim.kill()
+        wait_for(lambda: not victim.is_running(), f"{radar}'s end")
+        missed = self.wait_told(f"{radar} is silent", after=before - 1)
+        self.wait_told(f"{radar} is back", after=missed["scan"])
+        return victim
+
+
+def with_startup_code(folder, code):
+    """An `env` in which every Python first runs this."""
+    (folder / "sitecustomize.py").write_text(code)
+    paths = filter(None, [str(folder), os.environ.get("PYTHONPATH")])
+    return {"PYTHONPATH": os.pathsep.join(paths)}
 
 
 @contextmanager

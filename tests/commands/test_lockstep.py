@@ -6,7 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import psutil
@@ -17,6 +17,17 @@ from support import COMMAND, TOKEN, Monitor, radarnet, radarnet_json, wait_for
 from radarnet import run
 from radarnet.common.scenario.files import as_yaml
 from radarnet.runs import prepare
+
+GATE = """
+import time
+from pathlib import Path
+
+class Gate:
+    def choose(self, view):
+        while view.scan == 3 and not Path(__file__).with_name("go").exists():
+            time.sleep(0.01)
+        return view.visible[: view.beams]
+"""
 
 
 def written(folder, name, **overrides):
@@ -74,44 +85,42 @@ def test_services_started_by_hand_in_any_order_give_the_same_digest(tmp_path, or
     assert result == run(path).digest
 
 
-def long_run(stack, scans):
-    command = [
-        COMMAND,
-        "run",
-        "three-radars",
-        "--network",
-        "--json",
-        "--port=0",
-        f"--scans={scans}",
-    ]
+@contextmanager
+def held_run(folder):
+    """Lockstep is over in a moment, so r1 holds it in scan 3 until the file `go` is there."""
+    (folder / "gate.py").write_text(GATE)
+    values = {"radars.r1.selector": f"{folder}/gate.py:Gate"}
+    path = written(folder, "three-radars", scans=60, values=values)
+    command = [COMMAND, "run", path, "--network", "--json", "--port=0"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    process = subprocess.Popen(command, env=os.environ | {"RADARNET_TOKEN": TOKEN}, **pipes)
-    stack.enter_context(process)
-    stack.callback(process.terminate)
-    monitor = Monitor(process.stderr.readline().split()[1].partition("/#")[0])
-    wait_for(lambda: monitor.state()["scan"], "the first scan")
-    return process, monitor
+    with subprocess.Popen(command, env=os.environ | {"RADARNET_TOKEN": TOKEN}, **pipes) as process:
+        try:
+            monitor = Monitor(process.stderr.readline().split()[1].partition("/#")[0])
+            wait_for(lambda: monitor.state()["scan"], "the first scan")
+            yield process, monitor
+        finally:
+            process.terminate()
 
 
-def test_a_fault_added_live_replays_from_its_logged_scans():
-    with ExitStack() as stack:
-        process, monitor = long_run(stack, 300)
+def test_a_fault_added_live_replays_from_its_logged_scans(tmp_path):
+    with held_run(tmp_path) as (process, monitor):
         monitor.request("POST", "/api/v1/faults", json={"kind": "loss", "rate": 0.4})
         [fault] = monitor.request("GET", "/api/v1/faults").json()["faults"]
+        (tmp_path / "go").touch()
         result = json.loads(process.stdout.read())
     logged = {key: fault[key] for key in ("kind", "rate", "id", "start")}
     assert result["faults"][0]["hit"] > 0
-    assert result == run("three-radars", scans=300, values={"faults": [logged]}).to_dict()
+    assert result == run(tmp_path / "scenario.yaml", values={"faults": [logged]}).to_dict()
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
-def test_a_lockstep_run_outlives_a_radar_and_says_that_it_does_not_replay(number):
-    with ExitStack() as stack:
-        process, _ = long_run(stack, 200)
+def test_a_lockstep_run_outlives_a_radar_and_says_that_it_does_not_replay(tmp_path, number):
+    with held_run(tmp_path) as (process, _):
         children = psutil.Process(process.pid).children(recursive=True)
         next(child for child in children if "--id=r2" in child.cmdline()).send_signal(number)
+        (tmp_path / "go").touch()
         output, errors = process.communicate()
-    assert len(json.loads(output)["cost"]) == 200
+    assert len(json.loads(output)["cost"]) == 60
     assert "does not replay" in errors
 
 

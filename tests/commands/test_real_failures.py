@@ -21,13 +21,9 @@ def network():
         yield running
 
 
-def all_alive(network):
-    return wait_for(lambda: all(network.alive().values()), "every radar to be alive")
-
-
 def assert_recovers(network):
     """Within 20 scans, cost is within 10% of the undisturbed run's in the same scan."""
-    all_alive(network)
+    network.wait_all_alive()
     back = network.state()["scan"]
     network.wait_scans(14)
     seen = {}
@@ -42,16 +38,13 @@ def scan_and_cost(network):
 
 
 def test_a_killed_radar_is_restarted_and_regains_its_tracks(network):
-    all_alive(network)
-    victim = network.process("--id=r2")
-    victim.kill()
-    wait_for(lambda: not network.alive()["r2"], "the monitor to miss r2")
+    victim = network.kill_and_await("r2")
     assert_recovers(network)
     assert network.process("--id=r2").pid != victim.pid
 
 
 def test_a_frozen_radar_stalls_nobody_and_rejoins(network):
-    all_alive(network)
+    network.wait_all_alive()
     victim = network.process("--id=r1")
     victim.suspend()
     network.wait_scans(16)
@@ -61,16 +54,16 @@ def test_a_frozen_radar_stalls_nobody_and_rejoins(network):
 
 
 def test_radars_run_on_without_the_monitor(network):
-    all_alive(network)
+    network.wait_all_alive()
     radar, before = network.process("--id=r3"), network.state()["scan"]
     network.process("monitor").kill()
     wait_for(lambda: network.state()["scan"] > before + 1, "the new monitor")
-    all_alive(network)
+    network.wait_all_alive()
     assert radar.is_running()
 
 
 def test_a_command_that_failed_while_the_truth_server_was_frozen_stays_void(network):
-    all_alive(network)
+    network.wait_all_alive()
     truth = network.process("truth")
     truth.suspend()
     try:
@@ -83,7 +76,7 @@ def test_a_command_that_failed_while_the_truth_server_was_frozen_stays_void(netw
 
 
 def test_a_restarted_truth_server_resumes_with_the_live_faults(network):
-    all_alive(network)
+    network.wait_all_alive()
     network.request("POST", "/api/v1/faults", json={"kind": "duplicate", "rate": 0.5})
     network.wait_scans(2)
     truth, before = network.process("truth"), network.state()["scan"]
@@ -99,7 +92,7 @@ def test_a_restarted_truth_server_resumes_with_the_live_faults(network):
 
 
 def test_a_frozen_parent_holds_up_no_restart(network):
-    all_alive(network)
+    network.wait_all_alive()
     victim = network.process("--id=r3")
     network.process(PARENT).suspend()
     victim.kill()

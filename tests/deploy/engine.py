@@ -90,8 +90,17 @@ class Deployment(Monitor):
 
         wait_for(healthy, "every container to be healthy", timeout=120)
 
-    def wait_all_alive(self):
-        wait_for(lambda: (alive := self.alive()) and all(alive.values()), "every radar to be alive")
+    def build_and_start(self, *, keep_images):
+        # One worker at a time, so that the other finds the large layers in the cache.
+        with Path(tempfile.gettempdir(), "radarnet-test-build.lock").open("a") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            self.env["RADARNET_BASE_IMAGE"] = base_image()
+            if not keep_images:
+                # Named, the layers that all deployments share outlive this one's images.
+                flags = [f"--build-arg=BASE_IMAGE={base_image()}", "--target=radarnet"]
+                flags += ["--tag=radarnet-test:shared"]
+                docker("build", *flags, self.folder / "image", timeout=BUILD_TIMEOUT_S)
+            self.compose("up", "--detach", "--build")
 
 
 @contextmanager
@@ -107,20 +116,7 @@ def deployed(folder, *, token="", only=None, keep_images=True):
             if only:
                 deployment.compose("up", "--detach", "--no-deps", only)
             else:
-                # One worker at a time, so that the other finds the large layers in the cache.
-                with Path(tempfile.gettempdir(), "radarnet-test-build.lock").open("a") as lock:
-                    fcntl.flock(lock, fcntl.LOCK_EX)
-                    deployment.env["RADARNET_BASE_IMAGE"] = base_image()
-                    if not keep_images:
-                        # Named, the layers that all deployments share outlive this one's images.
-                        base = f"--build-arg=BASE_IMAGE={base_image()}"
-                        shared = [
-                            "--target=radarnet",
-                            "--tag=radarnet-test:shared",
-                            folder / "image",
-                        ]
-                        docker("build", base, *shared, timeout=BUILD_TIMEOUT_S)
-                    deployment.compose("up", "--detach", "--build")
+                deployment.build_and_start(keep_images=keep_images)
             yield deployment
         finally:
             deployment.compose("down", "--volumes", *([] if keep_images else ["--rmi", "all"]))

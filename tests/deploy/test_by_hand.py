@@ -60,9 +60,6 @@ class Hosts(Monitor):
     def link(self, sender, receiver):
         return next(k for k in self.state()["links"] if (k["from"], k["to"]) == (sender, receiver))
 
-    def wait_all_alive(self):
-        wait_for(lambda: list(self.alive().values()) == [True] * 3, "every radar to be alive")
-
 
 @pytest.fixture(scope="module")
 def started(tmp_path_factory):

@@ -5,12 +5,12 @@ import resource
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import psutil
 import pytest
-from support import COMMAND, ROOT, TOKEN, live, radarnet, wait_for
+from support import COMMAND, ROOT, TOKEN, live, radarnet, wait_for, with_startup_code
 
 from radarnet.network import local_network
 from radarnet.runs import prepare
@@ -49,7 +49,11 @@ def test_radars_give_way_to_the_clock_and_the_scoring(network):
 
 
 def test_no_environment_shows_the_token(network):
-    wait_for(network.process("monitor").children, "the yardstick")
+    def yardstick_runs():  # between its fork and its start it shows no environment
+        started = (child.cmdline() for child in network.process("monitor").children())
+        return any("radarnet.serve.yardstick" in command for command in started)
+
+    wait_for(yardstick_runs, "the yardstick")
     for process in network.processes():
         assert process.environ()["PATH"] == os.environ["PATH"]
         assert TOKEN not in process.environ().values()
@@ -59,13 +63,13 @@ def test_no_environment_shows_the_token(network):
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_a_restarted_radar_holds_no_pipe_or_socket_of_another_service(network):
     def held(process):
-        links = (file.resolve().name for file in Path(f"/proc/{process.pid}/fd").iterdir())
+        links = set()
+        for file in Path(f"/proc/{process.pid}/fd").iterdir():
+            with suppress(FileNotFoundError):  # closed meanwhile
+                links.add(file.readlink().name)
         return {link for link in links if link.startswith(("pipe:", "socket:"))}
 
-    first = network.process("--id=r2")
-    first.kill()
-    wait_for(lambda: not network.alive()["r2"], "the monitor to miss r2")
-    wait_for(lambda: network.alive()["r2"], "r2's return")
+    network.kill_and_await("r2")
     radar, stderr = network.process("--id=r2"), Path("/proc/self/fd/2").resolve().name
     parents = held(network.process("radarnet.serve.parent")) - {stderr}
     [lifeline] = [link for link in parents if link.startswith("pipe:")]  # it carries nothing
@@ -135,10 +139,7 @@ def test_a_low_limit_on_open_files_is_raised_or_else_named_with_one_that_will_do
 
 def test_where_a_fork_cannot_be_renamed_it_starts_afresh(tmp_path):
     """The way that macOS takes."""
-    (tmp_path / "sitecustomize.py").write_text(
-        "from radarnet.serve import linux\nlinux.show_command = lambda words: False\n"
-    )
-    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
-    with live("three-radars", env={"PYTHONPATH": path}) as afresh:
-        wait_for(lambda: all(afresh.alive().values()), "every radar to be alive")
+    code = "from radarnet.serve import linux\nlinux.show_command = lambda words: False\n"
+    with live("three-radars", env=with_startup_code(tmp_path, code)) as afresh:
+        afresh.wait_all_alive()
         assert all(afresh.process("--id=r1").cmdline())

@@ -80,7 +80,7 @@ def test_a_recording_survives_its_writer_and_the_network_a_full_disk(tmp_path, c
     first, second = tmp_path / "run.db", tmp_path / "run-2.db"
     with live("three-radars", "--record", first) as network:
         network.wait_scans(8)
-        wait_for(lambda: all(network.alive().values()), "every radar")
+        network.wait_all_alive()
         (radar := network.process("--id=r1")).suspend()
         network.wait_scans(20)  # the clock gives up on it after ten
         radar.resume()

@@ -62,19 +62,23 @@ def test_it_takes_down_its_own_radar_alone_which_comes_back_and_can_be_switched(
         assert network.request("POST", "/api/v1/changes", json=change).status_code == 204
         wait_for(lambda: network.state()["radars"][1]["selector"] == selector, selector)
 
+    def scan_with_beams():
+        state = network.state()
+        return state["radars"][1]["alive"] and state["radars"][1]["beams"] and state["scan"]
+
     with live("three-radars", f"--set=radars.r2.selector={tmp_path}/mine.py:Fragile") as network:
         (tmp_path / "broken").touch()
-        wait_for(lambda: network.alive() == {"r1": True, "r2": False, "r3": True}, "r2 to go down")
-        events = network.request("GET", "/api/v1/events").json()["events"]
-        assert "out of order" in next(e["detail"] for e in events if e["kind"] == "error")
+        error = network.wait_told("r2's selector fails")
+        assert error["kind"] == "error" and "out of order" in error["detail"]
+        wait_for(lambda: network.alive() == {"r1": True, "r2": False, "r3": True}, "r2 alone down")
         assert "mine.py:Fragile" in network.request("GET", "/api/v1/selectors").json()["selectors"]
         switch(network, "team")
-        wait_for(lambda: all(network.alive().values()), "r2 to run team")
+        worked_in = wait_for(scan_with_beams, "r2 to run team")
         switch(network, "mine.py:Fragile")
-        wait_for(lambda: not network.alive()["r2"], "r2 to fail again")
+        network.wait_told("r2's selector fails", after=worked_in)
+        wait_for(lambda: not network.alive()["r2"], "r2 to go down again")
         (tmp_path / "broken").unlink()
-        wait_for(lambda: all(network.alive().values()), "r2 to start again by itself")
-        network.wait_scans(2)
+        wait_for(scan_with_beams, "r2 to start again by itself")
     log = capfd.readouterr().err
     assert "ValueError: <b>out of order</b> (line 7); this radar starts again in 1 s" in log
     assert log.count("radar r2: its selector works again") == 2
@@ -87,7 +91,7 @@ def test_a_radar_that_restarts_with_a_broken_file_shows_each_error_and_ends_no_o
         def is_told(words):
             return words in network.request("GET", "/api/v1/events").text
 
-        wait_for(lambda: all(network.alive().values()), "every radar")
+        network.wait_all_alive()
         file.write_text("raise OSError('no weights')")
         network.process("--id=r2").kill()
         wait_for(lambda: is_told("no weights"), "the first error")

@@ -101,8 +101,19 @@ def http_names(monitor):
     posts = {"faults": {"kind": "loss", "rate": 0.1}, "events": {"text": "a"}, "clock": {}}
     for path, body in posts.items():
         words += _keys(f"POST {path}", monitor.request("POST", f"/api/v1/{path}", json=body).json())
-    wait_for(lambda: monitor.state()["scan"] > 4 and all(monitor.alive().values()), "a picture")
-    for path in ("state?target=t1", "history", "paths", "faults", "events", "selectors"):
+
+    def whole_picture():
+        """A list shows its items' keys only while it has some, so this very answer is used."""
+        state = monitor.request("GET", "/api/v1/state?target=t1").json()
+        is_whole = (
+            state["scan"] > 4
+            and all(radar["alive"] and radar["beams"] for radar in state["radars"])
+            and all(link["faults"] for link in state["links"])
+        )
+        return is_whole and state
+
+    words += _keys("GET state?target=t1", wait_for(whole_picture, "a picture with the fault"))
+    for path in ("history", "paths", "faults", "events", "selectors"):
         words += _keys(f"GET {path}", monitor.request("GET", f"/api/v1/{path}").json())
     metrics = monitor.request("GET", "/metrics").text
     lines = re.findall(r"^(radarnet_\w+(?:{.*})?) ", metrics, re.MULTILINE)

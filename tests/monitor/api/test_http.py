@@ -22,7 +22,7 @@ CHANGES = [
 @pytest.fixture(scope="module")
 def running(hostile):
     with live(hostile, "--allow-host=Radar.example", "--allow-host=x") as network:
-        wait_for(lambda: all(network.alive().values()), "every radar")
+        network.wait_all_alive()
         yield network
 
 
