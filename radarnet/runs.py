@@ -47,7 +47,7 @@ def run(
     chosen = prepare(scenario, selector=selector, seed=seed, scans=scans, values=values)
     file = new_recording(record, overwrite=False)
     play = partial(
-        run_networked if require_flag("network", network) else run_in_process,
+        run_networked if network else run_in_process,
         chosen,
         progress=notebook_bar(chosen.name, "scans"),
     )

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -38,9 +39,16 @@ def described(value: object) -> str:
     return f"{type(value).__name__} {text}" if len(text) <= 40 else f"a {type(value).__name__}"
 
 
+def is_false(given: object) -> bool:
+    """An array or a DataFrame is not, where `bool` would raise."""
+    with suppress(ValueError):
+        return not given
+    return False
+
+
 def require_keys(name: str, given: object, example: str) -> dict[str, Any]:
-    """An argument that maps dotted keys to something. None is empty."""
-    if given is None or (isinstance(given, list | tuple) and not given):
+    """An argument that maps dotted keys to something. Anything false gives no keys."""
+    if is_false(given):
         return {}
     if not isinstance(given, Mapping):
         raise InputError(f"{name} must be a dict such as {example}, not {described(given)}")
@@ -50,11 +58,11 @@ def require_keys(name: str, given: object, example: str) -> dict[str, Any]:
     return dict(given)
 
 
-def require_path(name: str, given: object) -> str:
+def require_path(name: str, given: object, *, if_empty: str = "") -> str:
     path = os.fspath(given) if isinstance(given, os.PathLike) else given
-    if not isinstance(path, str) or not path or "\0" in path:
+    if not isinstance(path, str) or not (path or if_empty) or "\0" in path:
         raise InputError(f"{name} must be a path, not {described(given)}")
-    return path
+    return path or if_empty
 
 
 def require_flag(name: str, given: object) -> bool:

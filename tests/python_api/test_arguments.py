@@ -128,7 +128,7 @@ ENDLESS["radars"] = [ENDLESS]
         (lambda: run(SCENE, values="scans=3"), "values must be a dict"),
         (lambda: run(SCENE, values={1: 2}), "a key must be text"),
         (lambda: run(SCENE, record=True), "record must be a path"),
-        (lambda: run(SCENE, network="no"), "network must be True or False"),
+        (lambda: run(SCENE, values=np.zeros(2)), "values must be a dict"),
         (lambda: run(SCENE, keep="no"), "keep must be True or False"),
         (lambda: compare(SCENE, sweep={"window": np.array(2)}), "needs a list of values"),
         (lambda: radarnet.parallel_env(SCENE).action_space("R1"), "did you mean 'r1'"),

@@ -12,6 +12,8 @@ from released import surface
 from scenes import mean_of
 from support import COMMAND, Monitor, live, radarnet, radarnet_json
 
+from radarnet import compare, run
+
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 
 
@@ -67,6 +69,22 @@ def test_a_users_program_and_selector_find_the_same_figures(path):
     printed = subprocess.check_output([sys.executable, "-B", path])
     expected = json.loads(path.with_suffix(".json").read_text())
     assert json.loads(printed) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("nothing", [False, 0, "", (), set()], ids=repr)
+def test_an_argument_that_is_false_counts_as_not_given(nothing):
+    plain = run("three-radars", scans=3)
+    assert run("three-radars", scans=3, values=nothing, network=nothing) == plain
+    unset = dict.fromkeys(("sweep", "values", "progress"), nothing)
+    [result] = compare("three-radars", runs=1, scans=3, workers=1, **unset).results
+    assert result.runs[0].digest == plain.digest
+
+
+def test_text_from_the_environment_serves_as_a_flag_and_a_folder(tmp_path, monkeypatch):
+    assert run("three-radars", scans=3, network="1") == run("three-radars", scans=3)
+    monkeypatch.chdir(tmp_path)
+    compare("three-radars", runs=1, scans=3, workers=1, out="")
+    assert (tmp_path / "results.csv").exists()
 
 
 @each("*.yaml")

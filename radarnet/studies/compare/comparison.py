@@ -7,7 +7,7 @@ from typing import Any
 
 from radarnet.catalogue import ScenarioSource
 from radarnet.common.errors import InputError
-from radarnet.common.scenario.python_values import described, require_keys, require_path
+from radarnet.common.scenario.python_values import described, is_false, require_keys, require_path
 from radarnet.common.scenario.selector import BUILT_IN
 from radarnet.runs import load_for, overrides
 from radarnet.studies.compare import recovery
@@ -48,7 +48,7 @@ def compare(
     for each core, or to the Dask `scheduler` at that address; the numbers are the same. `out` is
     a folder for CSV, figures and a report. `progress(done, total)` is called after each run.
     """
-    if progress is not None and not callable(progress):
+    if not callable(progress) and not is_false(progress):
         raise InputError(f"progress must be a function of (done, total), not {described(progress)}")
     given = overrides(seed, scans, values)
     sweep = require_keys("sweep", sweep, "{'radars.*.beams': [1, 2]}")
@@ -59,13 +59,14 @@ def compare(
     if out is not None:
         from radarnet.studies.compare import files  # matplotlib is slow to import
 
-        folder = Folder(require_path("out", out), files.names(scenarios))
+        folder = Folder(require_path("out", out, if_empty="."), files.names(scenarios))
     require_count("runs", runs)
     for warning in (warnings := cautions(scenarios, int(runs))):
         log.warning("%s", warning)
     # With no fault that ends, a variant is its own undisturbed twin, and is run only once.
     scenarios += [recovery.undisturbed(s) if recovery.last_end(s) else s for s in scenarios]
-    progress = progress or notebook_bar(scenarios[0].name, "runs")
+    if progress is None:
+        progress = notebook_bar(scenarios[0].name, "runs")
     trials = run_all(scenarios, runs, workers=workers, scheduler=scheduler, progress=progress)
 
     baseline, bases = _baselines(grid)
