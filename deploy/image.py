@@ -60,9 +60,8 @@ def write_context(
     """Fill an empty folder. Gives the plain image and, with a trajectory file, one that has it."""
     for file, name in _package_files():
         _copy(file, folder / "package/radarnet" / name)
-    imported = {
-        name for file in _selector_files(scenario) for name in follow_imports(Path(file))[1]
-    }
+    selectors = {name: follow_imports(Path(name)) for name in _selector_files(scenario)}
+    imported = {name for _, packages in selectors.values() for name in packages}
     dependencies = _dependencies(_home("radarnet"), extra, imported)
     project = _PROJECT.format(
         version=metadata.version("radarnet"), dependencies=json.dumps(dependencies, indent=4)
@@ -73,7 +72,7 @@ def write_context(
     recipe = recipe.replace("COPY . /source", "COPY package /source") + _SCENARIO_STAGE
     _write(folder / "Dockerfile", recipe + (_TRACKS_STAGE if scenario.recorded else ""))
 
-    moves = _copy_selectors(scenario, folder / "scenario", dependencies)
+    moves = _copy_selectors(selectors, folder / "scenario", dependencies)
     if scenario.recorded:
         tracks = Path(scenario.recorded.file)
         _copy(tracks, folder / "tracks" / tracks.name)
@@ -127,14 +126,15 @@ def _selector_files(scenario: Scenario) -> list[str]:
     return list(dict.fromkeys(named.values()))
 
 
-def _copy_selectors(scenario: Scenario, folder: Path, dependencies: list[str]) -> dict[str, str]:
+def _copy_selectors(
+    selectors: dict[str, tuple[set[Path], set[str]]], folder: Path, dependencies: list[str]
+) -> dict[str, str]:
     """Gives each file's new path. Files from different folders stay apart, as names may clash."""
     homes: dict[Path, str] = {}
     moves = {}
-    for name in _selector_files(scenario):
+    for name, (files, packages) in selectors.items():
         selector = Path(name)
         home = homes.setdefault(selector.parent, f"selectors/{len(homes) + 1}")
-        files, packages = follow_imports(selector)
         for file in files:
             _copy(file, folder / home / file.relative_to(selector.parent))
         moves[name] = f"{home}/{selector.name}"
