@@ -115,9 +115,8 @@ class FaultOnLink:
             flight.lost = len(queue) >= fault.queue
         else:
             flight.lost = (begins - flight.arrives) * self.slot_s > fault.max_wait
-        if flight.lost:
-            return
-        if fault.max_wait is not None:
-            queue.clear()  # only its end matters
-        flight.arrives = begins + len(flight.frame.data) / fault.bytes_per_second / self.slot_s
-        queue.append(flight.arrives)
+            while len(queue) > 1:  # only its end matters
+                queue.popleft()
+        if not flight.lost:
+            flight.arrives = begins + len(flight.frame.data) / fault.bytes_per_second / self.slot_s
+            queue.append(flight.arrives)
