@@ -8,7 +8,7 @@ a new `wire.VERSION`.
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, cast
 
 import numpy as np
-from msgspec import Meta
+from msgspec import Meta, Raw
 
 from radarnet.common.scenario.model import Change
 from radarnet.common.scenario.values import MAX_BEAMS, MAX_ID_LENGTH, MAX_SCAN
@@ -25,6 +25,10 @@ MAX_PACKED = 1e36  # fits single precision, and its products fit double
 Name = Annotated[str, Meta(max_length=MAX_ID_LENGTH)]
 Names = tuple[Name, ...]
 TrackName = Annotated[str, Meta(min_length=1, max_length=MAX_ID_LENGTH + 20)]
+if TYPE_CHECKING:
+    Roster = tuple[str, ...]
+else:  # a long list of names that seldom changes, so `wire` reads it only when it does
+    Roster = Raw
 Count = Annotated[int, Meta(ge=0)]
 ScanNumber = Annotated[int, Meta(ge=0, le=MAX_SCAN)]
 Number = Annotated[float, Meta(ge=-1e15, le=1e15)]
@@ -48,7 +52,7 @@ class Idle(NamedTuple):
 
 
 class Status(NamedTuple):
-    """A radar's or the monitor's hello, heartbeat and end of scan."""
+    """A radar's or the monitor's hello and heartbeat; in lockstep also its end of scan."""
 
     name: Name
     scan: ScanNumber  # the last that it finished
@@ -57,12 +61,12 @@ class Status(NamedTuple):
 
 class Tick(NamedTuple):
     scan: ScanNumber
-    targets: Names  # these three are empty under `sensing`
+    targets: Roster  # these three are empty under `sensing`
     cues: Cues  # first guesses, for one scan ago, of targets that are new or start over
     spare_cues: Cues  # the same for every target, sent to whoever asked
     faults: tuple[Fault, ...]  # in force
     changes: tuple[Change, ...]  # in force
-    live: Names = ()  # radars whose processes take part in this scan
+    live: Roster = ()  # radars whose processes take part in this scan
     interval_s: Annotated[float, Meta(ge=0, le=1e15)] = 0.0  # until the next tick; 0 in lockstep
 
 
@@ -174,7 +178,7 @@ COUNTERS = ("sent", "delivered", "dropped", "bytes", "late", "duplicates", "inva
 class Tracks(NamedTuple):
     """One radar's, with a row for each in every array."""
 
-    names: tuple[TrackName, ...]
+    names: Roster
     states: States
     covariances: Covariances
     existence: Chances  # that it is real; in the paper's world 1

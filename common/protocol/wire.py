@@ -2,7 +2,7 @@
 
 import struct
 import zlib
-from functools import cache
+from functools import cache, lru_cache
 from types import GenericAlias
 from typing import Any, NamedTuple, get_args
 
@@ -119,12 +119,33 @@ def _is_whole(frame: bytes) -> bool:
 
 def _body(frame: bytes, kind: type) -> object:
     try:
-        message = _decoder(kind).decode(frame[_HEAD.size : -_CRC_BYTES])
+        message = _with_rosters(_decoder(kind).decode(memoryview(frame)[_HEAD.size : -_CRC_BYTES]))
     except (DecodeError, ValueError, TypeError, OverflowError, RecursionError) as error:
         raise MessageError(f"not a valid {kind.__name__}: {error}") from None
     if not _rows_agree(message):
         raise MessageError(f"a {kind.__name__} whose names and arrays do not match")
     return message
+
+
+def _with_rosters(message: Any) -> Any:
+    if isinstance(message, m.Tick):
+        targets, live = _names(message.targets, _NAMES), _names(message.live, _NAMES)
+        return message._replace(targets=targets, live=live)
+    if isinstance(message, m.Report):
+        names = _names(message.tracks.names, _TRACK_NAMES)
+        return message._replace(tracks=message.tracks._replace(names=names))
+    if isinstance(message, m.Truth):
+        return message._replace(tick=_with_rosters(message.tick))
+    return message
+
+
+def _names(roster: Any, decoder: "msgpack.Decoder[m.Names]") -> m.Names:
+    return _read_names(bytes(roster), decoder)
+
+
+@lru_cache(maxsize=8)
+def _read_names(packed: bytes, decoder: "msgpack.Decoder[m.Names]") -> m.Names:
+    return decoder.decode(packed)
 
 
 @cache
@@ -155,7 +176,9 @@ def _from_plain(kind: Any, value: Any) -> object:
         return _section(kind).validate_python(value)
     if not isinstance(value, bytes):
         raise ValueError("expected a packed array")
-    row_shape, dtype = _layout(kind)
+    if id(kind) not in _layouts:
+        _layouts[id(kind)] = kind, *_layout(kind)
+    _, row_shape, dtype = _layouts[id(kind)]
     if dtype.kind == "b":
         return np.frombuffer(value, np.uint8) > 0
     array = np.frombuffer(value, dtype)
@@ -164,7 +187,6 @@ def _from_plain(kind: Any, value: Any) -> object:
     return array.reshape(-1, *row_shape)
 
 
-@cache
 def _layout(array_type: Any) -> tuple[list[int], np.dtype[Any]]:
     (_, *row_shape), [scalar] = map(get_args, get_args(array_type))
     return [get_args(size)[0] for size in row_shape], np.dtype(scalar).newbyteorder("<")
@@ -176,3 +198,7 @@ def _section(kind: type) -> TypeAdapter[Any]:
 
 
 _ENCODER = msgpack.Encoder(enc_hook=_to_plain)
+_NAMES = msgpack.Decoder(m.Names)
+_TRACK_NAMES = msgpack.Decoder(tuple[m.TrackName, ...])
+# By the id of an array's type, which is slow to hash. Keeping the type keeps its id taken.
+_layouts: dict[int, tuple[Any, list[int], np.dtype[Any]]] = {}

@@ -68,6 +68,26 @@ def test_numbers_that_are_not_finite_are_refused_also_inside_arrays(bad):
             wire.decode(wire.encode(message))
 
 
+def test_a_list_of_names_is_read_once_and_again_when_it_changes():
+    tick = SCORE.truth.tick._replace(live=("r1", "r3"))
+    first, second = (wire.decode(wire.encode(tick._replace(scan=scan))) for scan in (1, 2))
+    assert (first.targets, first.live) == (tick.targets, tick.live)
+    assert second.targets is first.targets
+    assert wire.decode(wire.encode(tick._replace(targets=("new",)))).targets == ("new",)
+
+
+@pytest.mark.parametrize("bad", [("t" * 200,) * 5, (1, 2, 3, 4, 5), "abcde", None])
+def test_a_bad_list_of_names_is_refused_each_time(bad):
+    report, tick = SCORE.reports["r1"], SCORE.truth.tick
+    for message in 2 * (
+        tick._replace(live=bad),
+        SCORE.truth._replace(tick=tick._replace(targets=bad)),
+        report._replace(tracks=report.tracks._replace(names=bad)),
+    ):
+        with pytest.raises(wire.MessageError):
+            wire.decode(wire.encode(message))
+
+
 def test_another_version_is_named():
     with pytest.raises(wire.MessageError, match="version 1"):
         wire.decode(sealed(b"\x01" + wire.encode(BATCH)[1:-4]))
