@@ -62,7 +62,7 @@ class RadarService:
         self._spoke_at = 0.0
         self._drops_told: set[str] = set()
         loop.chores.append(self._heartbeat)
-        loop.chores_every_s = HEARTBEAT_S / 2  # often enough, and many radars may share a machine
+        loop.chores_every_s = HEARTBEAT_S * 0.6  # often enough, and many radars may share a machine
 
     def run(self) -> NoReturn:
         cpu_s = time.process_time()
@@ -94,7 +94,9 @@ class RadarService:
         self._finished, now_cpu_s = tick.scan, time.process_time()
         report = report._replace(busy_s=now_cpu_s - cpu_s, overruns=self._overruns)
         self._publisher.publish(TO_MONITOR, wire.encode(report))
-        self._say_status()
+        # In real time nobody waits for it, and each aim shows that the radar is there.
+        if lockstep or core.wants_cues or tick.spare_cues:
+            self._say_status()
         return now_cpu_s
 
     def _choose(self, behind: bool, lockstep: bool) -> Aim:

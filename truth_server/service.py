@@ -87,7 +87,7 @@ class TruthService:
         plain = wire.encode(tick)
         for name in names:
             if name != MONITOR:
-                wants = name in self._want_cues
+                wants = tick.targets and name in self._want_cues
                 frame = wire.encode(self._core.with_spare_cues(tick)) if wants else plain
                 self._to_radars.send(self._routes[name], frame)
         if MONITOR in names:  # last, and always with cues, since it can join at any scan
@@ -120,8 +120,11 @@ class TruthService:
             self._clock.heard(name, time.monotonic())
             self._routes[name] = route
             self._to_radars.send(route, wire.encode(self._core.measure(message)))
-        elif isinstance(message, m.Status) and self._is_heartbeat(name, route, message):
-            self._to_radars.send(route, IDLE)
+        elif isinstance(message, m.Status):
+            is_heartbeat = self._is_heartbeat(name, route, message)
+            # Real time has no status at the end of a scan, so a heartbeat may bring progress.
+            if is_heartbeat or not self._clock.lockstep:
+                self._to_radars.send(route, IDLE)
 
     def _from_monitor(self, route: bytes, frame: bytes, _key: bytes | None) -> None:
         message = self._decode(frame)

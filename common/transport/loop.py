@@ -32,7 +32,7 @@ class SocketLoop:
     def __init__(self, keys: Keys | None) -> None:
         self.keys = keys
         self.chores: list[Callable[[float], None]] = []  # called with the time
-        self.chores_every_s = 0.1
+        self.chores_every_s = 0.1  # at the latest
         self._context: zmq.Context[Socket] = zmq.Context()
         self._context.set(zmq.MAX_SOCKETS, 8192)  # the monitor has one for each radar
         self.unsure: set[Socket] = set()  # used since they were last found empty
@@ -65,7 +65,8 @@ class SocketLoop:
             waiter.register(self._descriptors[only], select.POLLIN)
             if waiter.poll(max(0, 1000 * (wake - time.monotonic()))):
                 self._read(only)
-        if (now := time.monotonic()) >= self._chores_due:
+        # A little early if it is awake anyway, which mostly saves waking for them.
+        if (now := time.monotonic()) >= self._chores_due - self.chores_every_s / 3:
             if only is not None:
                 self._read_all(now)
             self._chores_due = now + self.chores_every_s

@@ -12,7 +12,17 @@ from scenes import aim, radar, scene
 from support import wait_for
 
 from radarnet.common.protocol import wire
-from radarnet.common.protocol.messages import Aim, Batch, Detection, Idle, Look, Report, Share, Tick
+from radarnet.common.protocol.messages import (
+    Aim,
+    Batch,
+    Detection,
+    Idle,
+    Look,
+    Report,
+    Share,
+    Status,
+    Tick,
+)
 from radarnet.common.scenario.files import as_yaml
 from radarnet.common.scenario.model import Change
 from radarnet.common.transport.addresses import address_of
@@ -47,7 +57,7 @@ class Bench:
         self.truth = TruthCore(scenario, World(scenario))
         self.router = Router(self.loop, truth, [], self.answer)
         self.neighbour = Publisher(self.loop, peer, [])
-        self.route, self.seen = None, []
+        self.route, self.seen, self.said = None, [], []
         Client(
             self.loop, "r1", address_of(own), lambda f: self.seen.append(wire.decode(f)), TO_MONITOR
         )
@@ -55,6 +65,7 @@ class Bench:
 
     def answer(self, route, frame, _key):
         self.route, message = route, wire.decode(frame)
+        self.said.append(message)
         reply = wire.encode(self.truth.measure(message)) if isinstance(message, Aim) else IDLE
         self.router.send(route, reply)
 
@@ -96,6 +107,18 @@ def test_bad_frames_are_counted_and_the_link_goes_on(bench):
         wire.encode(Share("r2", (Batch("r2", 999, ()),), 0), 4, 1),
     )
     assert (count.invalid, count.delivered) == (6, 2)
+
+
+def test_in_real_time_a_radar_asks_for_cues_and_says_when_it_has_them(bench):
+    def status_after(tick):
+        bench.router.send(bench.route, wire.encode(tick._replace(live=("r1",), interval_s=60.0)))
+        return bench.until(
+            lambda: [m for m in bench.said if isinstance(m, Status) and m.scan == tick.scan]
+        )[0]
+
+    bench.truth.advance(1)
+    assert status_after(bench.truth.advance(2).tick).wants_cues
+    assert not status_after(bench.truth.with_spare_cues(bench.truth.advance(3).tick)).wants_cues
 
 
 def test_a_link_that_libzmq_hung_up_on_is_rebuilt(bench):
