@@ -1,4 +1,4 @@
-"""What Linux lets a process do about its own end and its own name. Elsewhere these do nothing."""
+"""What Linux lets a process do about its own end, name and turn. Elsewhere these do nothing."""
 
 import ctypes
 import fcntl
@@ -39,6 +39,14 @@ def die_in(seconds: int) -> None:
         event = struct.pack("Pi", 0, signal.SIGKILL).ljust(64, b"\0")  # struct sigevent
         if library.timer_create(time.CLOCK_MONOTONIC, event, ctypes.byref(timer)) == 0:
             library.timer_settime(timer, 0, struct.pack("4l", 0, 0, seconds, 0), None)
+
+
+def wait_for_turn() -> None:
+    """When this process wakes, it lets the one that is running finish. Forks inherit that."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:  # any other is the user's choice
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 def show_command(words: Sequence[str]) -> bool:

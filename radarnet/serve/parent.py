@@ -163,6 +163,7 @@ def main(launcher: int, world: str) -> int:
     end_if_orphaned()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # the launcher may have had it ignored
     linux.show_command(sys.orig_argv[:4])
+    linux.wait_for_turn()  # services that share a core would interrupt each other at every message
     gc.disable()  # one collection at the end does for all that the imports leave
     warm_up(search=world == "search")
     gc.enable()

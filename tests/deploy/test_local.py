@@ -46,6 +46,7 @@ def test_each_service_shows_its_own_command_word_for_word(network):
 def test_radars_give_way_to_the_clock_and_the_scoring(network):
     nice = [network.process(word).nice() - os.nice(0) for word in ("truth", "monitor", "--id=r1")]
     assert nice == [0, 0, 3]
+    assert os.sched_getscheduler(network.process("--id=r1").pid) == os.SCHED_BATCH
 
 
 def test_no_environment_shows_the_token(network):
