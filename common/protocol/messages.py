@@ -27,7 +27,7 @@ Names = tuple[Name, ...]
 TrackName = Annotated[str, Meta(min_length=1, max_length=MAX_ID_LENGTH + 20)]
 if TYPE_CHECKING:
     Roster = tuple[str, ...]
-else:  # a long list of names that seldom changes, so `wire` reads it only when it does
+else:  # a long list of names that seldom changes, so `wire` keeps the last few that it read
     Roster = Raw
 Count = Annotated[int, Meta(ge=0)]
 ScanNumber = Annotated[int, Meta(ge=0, le=MAX_SCAN)]
@@ -52,7 +52,7 @@ class Idle(NamedTuple):
 
 
 class Status(NamedTuple):
-    """A radar's or the monitor's hello and heartbeat; in lockstep also its end of scan."""
+    """A radar's or the monitor's hello and heartbeat, and the end of a scan where that matters."""
 
     name: Name
     scan: ScanNumber  # the last that it finished

@@ -42,6 +42,7 @@ KINDS: tuple[type, ...] = (
 _NUMBER_OF = {kind: number for number, kind in enumerate(KINDS)}
 _HEAD = struct.Struct("<BBII")  # version, kind, slot, sequence; the body and a CRC-32 follow
 _CRC_BYTES = 4
+_MAX_KEPT_BYTES = 100_000  # of one list of names, which takes many times that once it is read
 _CRC_OF_SOUND_FRAME = 0x2144DF1C  # that of any bytes followed by their own CRC-32
 _IDLE_HEAD = bytes([VERSION, _NUMBER_OF[m.Idle]])
 
@@ -140,7 +141,10 @@ def _with_rosters(message: Any) -> Any:
 
 
 def _names(roster: Any, decoder: "msgpack.Decoder[m.Names]") -> m.Names:
-    return _read_names(bytes(roster), decoder)
+    packed = bytes(roster)
+    return (
+        _read_names(packed, decoder) if len(packed) <= _MAX_KEPT_BYTES else decoder.decode(packed)
+    )
 
 
 @lru_cache(maxsize=8)

@@ -76,6 +76,11 @@ def test_a_list_of_names_is_read_once_and_again_when_it_changes():
     assert wire.decode(wire.encode(tick._replace(targets=("new",)))).targets == ("new",)
 
 
+def test_a_huge_list_of_names_is_not_kept():
+    frame = wire.encode(SCORE.truth.tick._replace(targets=("t1",) * 50_000))
+    assert wire.decode(frame).targets is not wire.decode(frame).targets
+
+
 @pytest.mark.parametrize("bad", [("t" * 200,) * 5, (1, 2, 3, 4, 5), "abcde", None])
 def test_a_bad_list_of_names_is_refused_each_time(bad):
     report, tick = SCORE.reports["r1"], SCORE.truth.tick
