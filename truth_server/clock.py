@@ -8,6 +8,7 @@ from radarnet.common.protocol.messages import SetClock
 from radarnet.common.transport.keys import MONITOR
 
 START_GRACE_S = 5.0  # real time starts without the missing, this long after the newest hello
+RESUME_AFTER_S = 0.5  # for the monitor to give a restarted server its pause and live faults
 LIVE_FOR_S = 2.5
 LOCKSTEP_PATIENCE_S = 10.0  # a lockstep scan may be slow, and giving up on it spoils the run
 
@@ -70,7 +71,7 @@ class Clock:
             return math.inf
         if self._began_at is None:
             if all(member.heard_at > -math.inf for member in self.members.values()):
-                return -math.inf
+                return self._hello_at + RESUME_AFTER_S if self.scan else -math.inf
             return math.inf if self.lockstep else self._hello_at + START_GRACE_S
         if self.lockstep:
             return -math.inf if self._all_reported() else math.inf

@@ -1,5 +1,5 @@
 from radarnet.common.protocol.messages import SetClock
-from radarnet.truth_server.clock import LOCKSTEP_PATIENCE_S, START_GRACE_S, Clock
+from radarnet.truth_server.clock import LOCKSTEP_PATIENCE_S, RESUME_AFTER_S, START_GRACE_S, Clock
 
 MEMBERS = ["monitor", "a", "b"]
 
@@ -51,7 +51,9 @@ def test_a_restarted_clock_resumes_where_the_radars_were():
     clock = Clock(MEMBERS, 0.25, None)
     for name, scan in zip(MEMBERS, (41, 42, 0), strict=True):
         clock.heard(name, 0, scan)
-    clock.begin(0)
+    assert not clock.is_due(0)
+    assert clock.is_due(RESUME_AFTER_S)
+    clock.begin(RESUME_AFTER_S)
     assert clock.scan == 43
 
 
