@@ -1,7 +1,7 @@
 """The three kinds of socket that the services use. No send ever blocks.
 
 libzmq's heartbeats stay off, as they can abort the process when a queue is full. Instead every
-server says something twice a second, and a client that hears nothing builds its socket anew.
+server speaks about twice a second, and a client that hears nothing builds its socket anew.
 """
 
 import ipaddress

@@ -46,7 +46,13 @@ def test_each_service_shows_its_own_command_word_for_word(network):
 def test_radars_give_way_to_the_clock_and_the_scoring(network):
     nice = [network.process(word).nice() - os.nice(0) for word in ("truth", "monitor", "--id=r1")]
     assert nice == [0, 0, 3]
-    assert os.sched_getscheduler(network.process("--id=r1").pid) == os.SCHED_BATCH
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="a policy of Linux's")
+def test_services_take_turns_unless_the_user_chose_a_policy(network):
+    own = os.sched_getscheduler(0)
+    expected = os.SCHED_BATCH if own == os.SCHED_OTHER else own
+    assert os.sched_getscheduler(network.process("--id=r1").pid) == expected
 
 
 def test_no_environment_shows_the_token(network):

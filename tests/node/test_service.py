@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+import time
 import zlib
 from contextlib import ExitStack
 
@@ -28,6 +29,7 @@ from radarnet.common.scenario.model import Change
 from radarnet.common.transport.addresses import address_of
 from radarnet.common.transport.loop import SocketLoop
 from radarnet.common.transport.sockets import (
+    HEARTBEAT_S,
     IDLE,
     TO_MONITOR,
     TO_NEIGHBOURS,
@@ -109,16 +111,18 @@ def test_bad_frames_are_counted_and_the_link_goes_on(bench):
     assert (count.invalid, count.delivered) == (6, 2)
 
 
-def test_in_real_time_a_radar_asks_for_cues_and_says_when_it_has_them(bench):
-    def status_after(tick):
-        bench.router.send(bench.route, wire.encode(tick._replace(live=("r1",), interval_s=60.0)))
-        return bench.until(
-            lambda: [m for m in bench.said if isinstance(m, Status) and m.scan == tick.scan]
-        )[0]
-
-    bench.truth.advance(1)
-    assert status_after(bench.truth.advance(2).tick).wants_cues
-    assert not status_after(bench.truth.with_spare_cues(bench.truth.advance(3).tick)).wants_cues
+def test_in_real_time_a_radar_sends_a_status_for_its_cues_and_not_for_each_scan(bench):
+    began = time.monotonic()
+    bench.truth.advance(1)  # which the radar misses, and the cues with it
+    for scan in range(2, 32):
+        tick = bench.truth.advance(scan).tick._replace(live=("r1",), interval_s=60.0)
+        tick = bench.truth.with_spare_cues(tick) if scan == 3 else tick
+        bench.router.send(bench.route, wire.encode(tick))
+        while not any(isinstance(m, Report) and m.scan == scan for m in bench.seen):
+            bench.loop.poll()
+    wants_cues = {m.scan: m.wants_cues for m in bench.said if isinstance(m, Status) and m.scan}
+    assert (wants_cues.pop(2), wants_cues.pop(3)) == (True, False)
+    assert len(wants_cues) <= 1 + (time.monotonic() - began) / HEARTBEAT_S
 
 
 def test_a_link_that_libzmq_hung_up_on_is_rebuilt(bench):
