@@ -20,6 +20,7 @@ from radarnet.runs import prepare
 
 SETTLE_SCANS, MEASURED_SCANS, MEMORY_SCANS = 40, 160, 100_000
 MOST_OVERRUNS = 0.01
+TRIES = 2  # at each size, as one stall of a shared machine spoils a trial
 ROLES = ("radar", "truth", "monitor")
 
 
@@ -76,6 +77,7 @@ def trial(radars, python):
             state = network.at_scan(scan)
             cpu_s = {role: network.cpu_s(role) for role in ROLES}
             cpu_s["machine"] = sum(psutil.cpu_times()[:3])
+            cpu_s["stolen"] = getattr(psutil.cpu_times(), "steal", 0)  # by other virtual machines
             overruns = sum(radar["overruns"] for radar in state["radars"])
             return {"time": time.monotonic(), "scan": state["scan"], "overruns": overruns, **cpu_s}
 
@@ -86,7 +88,8 @@ def trial(radars, python):
         rate, overruns = scans / grown["time"], grown["overruns"] / scans / radars
         grown["radar"] /= radars
         row = (radars, alive, rate, 100 * overruns, network.megabytes("radar"))
-        row += (*(1e3 * grown[role] / scans for role in ROLES), grown["machine"] / grown["time"])
+        row += (*(1e3 * grown[role] / scans for role in ROLES),)
+        row += (grown["machine"] / grown["time"], grown["stolen"] / grown["time"])
     return alive == radars and rate > 3.9 and 0 <= overruns < MOST_OVERRUNS, row
 
 
@@ -94,8 +97,11 @@ def most_radars(name, python, radars, rows):
     """Steps by a tenth from a first guess, up while it holds or down until it does."""
     best, direction = 0, None
     while 0 < radars <= 200:
-        holds, row = trial(radars, python)
-        rows.append((name, *row))
+        for _ in range(TRIES):
+            holds, row = trial(radars, python)
+            rows.append((name, *row))
+            if holds:
+                break
         best, direction = radars if holds else best, direction or (1 if holds else -1)
         if holds != (direction == 1):
             break
@@ -108,7 +114,8 @@ def capacity(guess):
     theirs = most_radars("release", RELEASE_PYTHON, guess, rows)
     ours = most_radars("this", sys.executable, min(2 * theirs, 200), rows)
     cpu = (f"{role} (ms)" for role in ROLES)
-    print_table(("", "radars", "alive", "scans/s", "overruns (%)", "MB", *cpu, "cores"), rows)
+    columns = ("", "radars", "alive", "scans/s", "overruns (%)", "MB", *cpu, "cores", "stolen")
+    print_table(columns, rows)
     print(f"This checkout holds {ours} radars, and the release {theirs}.")
 
 

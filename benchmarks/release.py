@@ -56,7 +56,7 @@ def scans():
             grid(50, 200, links={"nearest": 4}, sharing="repair"),
             10,
         ),
-        "50 radars, 200 targets, all linked": (grid(50, 200), 4),
+        "50 radars, 200 targets, all linked": (grid(50, 200), 10),
     }
     with ExitStack() as stack:
         ours, theirs = (scan_timer(stack, python) for python in (sys.executable, RELEASE_PYTHON))
