@@ -17,10 +17,11 @@ from radarnet.common.scenario.files import as_data
 
 # Only public names, so that both can run it. A one-scan run is taken off, to leave out the set-up.
 TIMER = """
-import json, sys, time, radarnet
+import gc, json, sys, time, radarnet
 for data, scans in map(json.loads, sys.stdin):
     scenario, seconds = radarnet.Scenario.model_validate(data), []
     for count in (1, 1 + scans):
+        gc.collect()  # or the last run's garbage is charged to this one
         began = time.process_time()
         radarnet.run(scenario, scans=count)
         seconds.append(time.process_time() - began)
@@ -51,12 +52,12 @@ def command_seconds(python, arguments, **environment):
 
 def scans():
     works = {
-        "three-radars": (three_radars(), 100),
+        "three-radars": (three_radars(), 200),
         "50 radars, 200 targets, 4 nearest, repair": (
             grid(50, 200, links={"nearest": 4}, sharing="repair"),
-            10,
+            40,
         ),
-        "50 radars, 200 targets, all linked": (grid(50, 200), 10),
+        "50 radars, 200 targets, all linked": (grid(50, 200), 20),
     }
     with ExitStack() as stack:
         ours, theirs = (scan_timer(stack, python) for python in (sys.executable, RELEASE_PYTHON))
