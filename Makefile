@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-RELEASE := 887e8ab
+RELEASE := 79fec1d
 # uv is several times quicker, but reads none of pip's settings, such as a mirror.
 INSTALLER ?= pip
 INSTALL.pip = $(BIN)/pip --python $(@D) install --quiet
@@ -35,7 +35,7 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
-bench: .venv/.installed-bench .venv/release/.installed
+bench: .venv/.installed-bench .venv/release/.installed-$(RELEASE)
 	$(BIN)/python benchmarks/run.py
 
 soak: .venv/.installed
@@ -63,9 +63,9 @@ $(BIN)/uv: | $(BIN)/pip
 	$(INSTALL) --editable . --requirement $(@D)/pins.txt httpx psutil pytest pytest-timeout
 	touch $@
 
-# The first release, which the benchmarks run beside this checkout.
-.venv/release/.installed: | $(BIN)/pip
-	$(BIN)/python -m venv .venv/release
+# The last release, which the benchmarks run beside this checkout.
+.venv/release/.installed-$(RELEASE): | $(BIN)/pip
+	$(BIN)/python -m venv --clear .venv/release
 	mkdir -p .venv/release/source
 	git archive $(RELEASE) | tar -x -C .venv/release/source
 	.venv/release/bin/pip install --quiet .venv/release/source

@@ -1,11 +1,12 @@
-"""How one radar's CPU time per scan grows with the targets and with the network."""
+"""How one radar's CPU time per scan grows with the targets, the network and the sectors."""
 
 import statistics
 
 from workloads import grid, radars_timer
 
 from radarnet.cli.output import print_table
-from radarnet.simulator import Simulator
+from radarnet.drivers.runs import prepare
+from radarnet.drivers.simulator import Simulator
 
 
 def radar_ms(scenario, scans=30):
@@ -26,3 +27,8 @@ def main():
         rows.append(("team", radars, targets, radar_ms(scenario)))
     rows.append(("regret-matching", 5, 40, radar_ms(grid(5, 40, selector="regret-matching"))))
     print_table(("selector", "radars", "targets", "ms for a radar's scan"), rows)
+    rows = []
+    for degrees in (8, 4, 2, 1, 0.5):
+        values = {"sensing.search_sector": f"{degrees} deg", "sensing.beam_width": "0.5 deg"}
+        rows.append((round(360 / degrees), radar_ms(prepare("search", values=values), 100)))
+    print_table(("sectors of each radar in `search`", "ms for a radar's scan"), rows)

@@ -16,7 +16,7 @@ from workloads import RELEASE_PYTHON, grid
 
 from radarnet.cli.output import print_table
 from radarnet.common.scenario.files import as_yaml
-from radarnet.runs import prepare
+from radarnet.drivers.runs import prepare
 
 SETTLE_SCANS, MEASURED_SCANS, MEMORY_SCANS = 40, 160, 100_000
 MOST_OVERRUNS = 0.01
@@ -112,7 +112,7 @@ def most_radars(name, python, radars, rows):
 def capacity(guess):
     rows = []
     theirs = most_radars("release", RELEASE_PYTHON, guess, rows)
-    ours = most_radars("this", sys.executable, min(2 * theirs, 200), rows)
+    ours = most_radars("this", sys.executable, theirs or guess, rows)
     cpu = (f"{role} (ms)" for role in ROLES)
     columns = ("", "radars", "alive", "scans/s", "overruns (%)", "MB", *cpu, "cores", "stolen")
     print_table(columns, rows)

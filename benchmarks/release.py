@@ -1,4 +1,4 @@
-"""This checkout beside the first release: the CPU time of a scan, and of starting."""
+"""This checkout beside the last release: the CPU time of a scan, and of starting."""
 
 import json
 import os
@@ -14,6 +14,7 @@ from workloads import RELEASE_PYTHON, grid, side_by_side, three_radars
 
 from radarnet.cli.output import print_table
 from radarnet.common.scenario.files import as_data
+from radarnet.drivers.runs import prepare
 
 # Only public names, so that both can run it. A one-scan run is taken off, to leave out the set-up.
 TIMER = """
@@ -39,7 +40,8 @@ def scan_timer(stack, python):
         print(json.dumps([as_data(scenario), scans]), file=child.stdin, flush=True)
         return float(child.stdout.readline())
 
-    seconds(three_radars(), 1)  # its imports
+    for scenario in (three_radars(), prepare("search")):  # its imports, and its kernel
+        seconds(scenario, 1)
     return seconds
 
 
@@ -52,7 +54,8 @@ def command_seconds(python, arguments, **environment):
 
 def scans():
     works = {
-        "three-radars": (three_radars(), 200),
+        "search": (prepare("search"), 400),
+        "three-radars": (three_radars(), 600),
         "50 radars, 200 targets, 4 nearest, repair": (
             grid(50, 200, links={"nearest": 4}, sharing="repair"),
             40,
@@ -62,7 +65,7 @@ def scans():
     with ExitStack() as stack:
         ours, theirs = (scan_timer(stack, python) for python in (sys.executable, RELEASE_PYTHON))
         for name, work in works.items():
-            times = side_by_side(lambda w=work: ours(*w), lambda w=work: theirs(*w), 7, 1, 1)
+            times = side_by_side(lambda w=work: ours(*w), lambda w=work: theirs(*w), 7)
             yield f"A scan: {name}", *times
 
 

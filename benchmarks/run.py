@@ -12,7 +12,7 @@ USUAL = ("release", "peers", "tracking", "growth", "environment", "live")
 
 parser = argparse.ArgumentParser(description="Measure radarnet's speed and scale.")
 parser.add_argument("parts", nargs="*", help=f"default: {', '.join(USUAL)}; also: memory")
-parser.add_argument("--radars", type=int, default=26, help="where `live` starts to look")
+parser.add_argument("--radars", type=int, default=100, help="where `live` starts to look")
 args = parser.parse_args()
 
 tools = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba"))

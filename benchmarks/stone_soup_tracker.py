@@ -29,7 +29,7 @@ from stonesoup.types.detection import Detection
 from stonesoup.types.state import GaussianState
 from stonesoup.updater.kalman import ExtendedKalmanUpdater
 
-from radarnet.common.tracking.antenna import antennas_of
+from radarnet.common.radar.antenna import antennas_of
 
 SUREST_DETECTION = 0.95
 

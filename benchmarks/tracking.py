@@ -21,12 +21,12 @@ from stonesoup.types.state import State
 from radarnet import Scenario
 from radarnet.cli.output import print_table
 from radarnet.common.protocol.messages import Tracks
-from radarnet.common.tracking.filter import estimates
+from radarnet.drivers.runs import prepare
+from radarnet.drivers.simulator import Simulator
 from radarnet.monitor.scoring.by_assignment import PairByAssignment
+from radarnet.node.sharing.packing import packing_for
 from radarnet.node.tracking.by_association import ByAssociation
 from radarnet.node.tracking.tracker import Tracker
-from radarnet.runs import prepare
-from radarnet.simulator import Simulator
 
 LONDON = Path(__file__).parents[1] / "examples/london-search.yaml"
 TUNING_SCANS = 150
@@ -83,11 +83,12 @@ def london(folder):
 def record(scenario):
     """All radars are linked and nothing is lost, so each gets every batch in its own scan."""
     simulator, batches = Simulator(scenario), []
-    measure = simulator.truth.measure
+    measure, packing = simulator.truth.measure, packing_for(simulator.scenario)
 
     def noting(aim):
-        batches.append(measure(aim))
-        return batches[-1]
+        batch = measure(aim)  # the trackers get it rounded, as radars do
+        batches.append(packing.unpack(packing.places[aim.radar], aim.scan, packing.pack(batch)))
+        return batch
 
     simulator.truth.measure = noting
     scans = []
@@ -106,7 +107,7 @@ def ours(scenario):
         for batch in scan.batches:
             tracker.add(batch)
         tracks = tracker.fuse()
-        return estimates(tracks.states)[0][tracks.lives["confirmed"], :2]
+        return tracks.x[tracks.lives["confirmed"], :2]
 
     return step
 
@@ -138,7 +139,7 @@ def score(scenario, scans, places):
         )
         report = SimpleNamespace(tracks=tracks, looks=())
         paired = pairing.pair(scan.truth, {scenario.radars[0].id: report})
-        yield paired.search[0], paired.covered
+        yield paired.search[0], paired.scored
 
 
 def figures(scenario, scans, places):

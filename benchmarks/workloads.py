@@ -6,7 +6,7 @@ from pathlib import Path
 
 from radarnet import Scenario
 from radarnet.common.scenario.expand import expand
-from radarnet.runs import prepare
+from radarnet.drivers.runs import prepare
 
 SPACING_M = 8000
 RELEASE_PYTHON = Path(__file__).parents[1] / ".venv/release/bin/python"  # `make bench` installs it
@@ -41,12 +41,12 @@ def cpu_seconds(work):
     return time.process_time() - began
 
 
-def side_by_side(ours, theirs, rounds, ours_per_round, theirs_per_round):
+def side_by_side(ours, theirs, rounds):
     """Median seconds for each. They take turns, so that a change of load falls on both."""
     times = [], []
     for _ in range(rounds):
-        times[0].extend(ours() for _ in range(ours_per_round))
-        times[1].extend(theirs() for _ in range(theirs_per_round))
+        times[0].append(ours())
+        times[1].append(theirs())
     return statistics.median(times[0]), statistics.median(times[1])
 
 

@@ -71,6 +71,8 @@ class LocalNetwork:
         self._makers = b64encode(pickle.dumps(makers_of(scenario))).decode()
         self._lockstep = lockstep
         self._token = token
+        # The monitor's last scan and controls, in case it dies together with the truth server.
+        self._announced: dict[str, Any] = {}
         self._keys = generate_keys(scenario) if secure else {}
         self._restarts: deque[tuple[float, _Service]] = deque()  # and when each is due
         self._cleanup = ExitStack()
@@ -127,7 +129,9 @@ class LocalNetwork:
                 for event in map(json.loads, lines):
                     if "error" in event:
                         raise getattr(errors, event["kind"], errors.NetworkError)(event["error"])
-                    yield event
+                    self._announced |= event
+                    if "controls" not in event:
+                        yield event
 
     def _lay_out(self, http: socket.socket, monitor_flags: Sequence[str]) -> list[_Service]:
         linked = neighbours(self._scenario)
@@ -179,6 +183,7 @@ class LocalNetwork:
             "makers": self._makers,
             "keys": keys.model_dump() if keys else None,
             "token": self._token if service.name == MONITOR else None,
+            "announced": self._announced if service.name == MONITOR else {},
             "lockstep": self._lockstep,
         }
         assert service.pipes

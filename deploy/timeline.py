@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from radarnet.common.errors import NetworkError, RadarnetError
 from radarnet.common.transport.addresses import Address
-from radarnet.common.transport.http_client import Client
+from radarnet.common.transport.http_client import HttpClient
 from radarnet.common.transport.token import TOKEN_VARIABLE
 from radarnet.deploy.containers import Container, engine_errors
 
@@ -33,7 +33,7 @@ class Timeline:
                 self._complaint = str(error)
                 log.warning("warning: not marked on the monitor's timeline: %s", error)
 
-    def _client(self) -> Client:
+    def _client(self) -> HttpClient:
         if self._monitor is None:
             raise NetworkError("the deployment has no monitor")
         # Looked up each time, as a restarted monitor may have another port or token.
@@ -42,7 +42,7 @@ class Timeline:
             if self._monitor.status != "running":
                 raise NetworkError(f"its container is {self._monitor.status}")
             url, token = self._url or _published_url(self._monitor), _token(self._monitor)
-        return Client(url, token, TIMEOUT_S)
+        return HttpClient(url, token, TIMEOUT_S)
 
 
 def _published_url(monitor: Container) -> str:

@@ -9,7 +9,7 @@ process_noise: 25
 initial_sigma: {position: 100 m, velocity: 100 m/s}
 selector: regret-matching
 
-# Nine minutes of airliners, 25 to 34 at a time. README.md, beside this, says where to get the file.
+# Nine minutes of airliners, 20 to 32 at a time. README.md, beside this, says where to get the file.
 recorded:
   file: opensky_uk_20210712.csv
   # The column `time` is when a row was written, and repeats stale positions.

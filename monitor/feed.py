@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from functools import partial
+from typing import NamedTuple
 
 from radarnet.common.errors import NetworkError
 from radarnet.common.protocol import messages as m
@@ -22,10 +23,18 @@ from radarnet.monitor.scoring.scorer import Score
 MAX_COMMANDS = 64
 COMMAND_TIMEOUT_S = 5.0
 REPLY_TAKES_S = 1.0  # at most
+SETTLE_S = 0.25  # after a stall, for every socket to give what it has kept
+
+
+class Kept(NamedTuple):
+    """Where the monitor before this one had got to, if a launcher has kept that."""
+
+    scan: int = 0
+    controls: m.Controls | None = None
 
 
 class Feed:
-    """`run` has a thread to itself. Others may call `command` and `hears`, and read `controls`."""
+    """`run` has a thread to itself. Others may call `command`, and read `controls`."""
 
     def __init__(
         self,
@@ -35,8 +44,10 @@ class Feed:
         radars: Mapping[str, Address],
         on_score: Callable[[Score], None],
         on_controls: Callable[[m.Controls], None],
+        kept: Kept,
     ) -> None:
         self.controls: m.Controls | None = None
+        self._kept = kept
         self.invalid = 0  # frames dropped
         self._loop = loop
         self._on_score, self._on_controls = on_score, on_controls
@@ -56,7 +67,10 @@ class Feed:
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
             self._loop.poll()
-            for score in self._gatherer.ready(time.monotonic()):
+            now = self._loop.awake.now()
+            if self._loop.awake.since_stall_s() < SETTLE_S:
+                continue
+            for score in self._gatherer.ready(now):
                 self._on_score(score)
                 self._say_status()
 
@@ -85,7 +99,7 @@ class Feed:
             case m.Report() if message.radar == radar:
                 self._gatherer.add_report(message)
             case m.Truth() if radar is None and self._gatherer.fits(message):
-                self._gatherer.add_truth(message, time.monotonic())
+                self._gatherer.add_truth(message, self._loop.awake.now())
             case m.Controls() if radar is None:
                 self._truths_lead_s = message.clock_s - time.monotonic()
                 self._new_controls(message._replace(clock_s=0.0))
@@ -96,9 +110,10 @@ class Feed:
                 self.invalid += 1
 
     def _new_controls(self, controls: m.Controls) -> None:
-        if self.controls and controls.epoch != self.controls.epoch:
-            self._truth.send(wire.encode(m.Restore(0, self.controls)))
-        if controls != self.controls:
+        known = self.controls or self._kept.controls
+        if known and controls.epoch != known.epoch:  # so it asks again if this one is lost
+            self._truth.send(wire.encode(m.Restore(0, known)))
+        elif controls != self.controls:
             self.controls = controls
             self._on_controls(controls)
 
@@ -120,5 +135,5 @@ class Feed:
             self._say_status()
 
     def _say_status(self) -> None:
-        self._truth.send(wire.encode(m.Status(MONITOR, self._gatherer.scored)))
+        self._truth.send(wire.encode(m.Status(MONITOR, self._gatherer.scored or self._kept.scan)))
         self._spoke_at = time.monotonic()

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import Controls
+from radarnet.common.scenario.fingerprint import fingerprint, mismatch
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.transport.addresses import Address
 from radarnet.common.transport.loop import SocketLoop
@@ -17,15 +19,18 @@ from radarnet.common.transport.udp import Destination
 from radarnet.monitor.api.app import Server, build_app
 from radarnet.monitor.api.control_routes import control_routes
 from radarnet.monitor.asterix.sender import Sender
-from radarnet.monitor.feed import Feed
+from radarnet.monitor.feed import Feed, Kept
+from radarnet.monitor.gaps import Gaps
+from radarnet.monitor.recording.events import Entry, controls_lost
 from radarnet.monitor.recording.thread import RecordingThread
 from radarnet.monitor.scoring.result import Tally
 from radarnet.monitor.scoring.scorer import Score
 from radarnet.monitor.scoring.snapshot import setting_of
-from radarnet.monitor.scoring.yardstick import Ideal, Yardstick
+from radarnet.monitor.scoring.sums import Ideal
 from radarnet.monitor.views.geography import Feature
 from radarnet.monitor.views.live import Live
 from radarnet.monitor.views.own_shapes import NO_ORIGIN
+from radarnet.monitor.yardstick import Yardstick
 
 CLOSE_RECORDING_S = 2.0  # a disk that hangs must not keep the process alive
 
@@ -44,7 +49,8 @@ class MonitorOptions:
     hosts: Collection[str]
     shapes: Sequence[Feature]
     yardstick_command: Sequence[str]
-    announce: Callable[[dict[str, Any]], None]  # tells the launcher of each scan, and the result
+    announce: Callable[[dict[str, Any]], None]  # to the launcher: scans, controls and the result
+    kept: Kept
 
 
 def serve_monitor(
@@ -80,6 +86,8 @@ class _Monitor:
 
     def __init__(self, loop: SocketLoop, scenario: Scenario, options: MonitorOptions) -> None:
         self._options = options
+        self._gaps = Gaps(loop.awake)
+        self._fingerprint = self._truths_fingerprint = fingerprint(scenario)
         self._recording = self._tally = self._yardstick = None
         if options.record:
             self._recording = RecordingThread(
@@ -94,7 +102,13 @@ class _Monitor:
             scenario, lockstep=options.lockstep, recording=self._recording, asterix=asterix
         )
         self.feed = Feed(
-            loop, scenario, options.truth, options.radars, self._on_score, self._on_controls
+            loop,
+            scenario,
+            options.truth,
+            options.radars,
+            self._on_score,
+            self._on_controls,
+            options.kept,
         )
         loop.chores.append(lambda _now: self._note_who_is_heard())
         loop.chores.append(lambda _now: self._note_invalid_frames())
@@ -110,6 +124,9 @@ class _Monitor:
     def _on_score(self, score: Score) -> None:
         self._note_who_is_heard()
         is_first = not self.live.scan
+        for entry in self._gaps.before(score.scan, score.truth.tick.interval_s):
+            self.live.mark(entry)
+        self._compare_scenarios(score)
         self.live.add(score)
         if is_first and self._options.shapes and not self.live.state(None, None, None).origin:
             log.warning("%s", NO_ORIGIN)  # only now is it known of a trajectory file
@@ -119,7 +136,20 @@ class _Monitor:
             self._yardstick.follow(score.scan, len(score.truth.targets), self.live.controls)
         self._options.announce({"scan": score.scan})
 
+    def _compare_scenarios(self, score: Score) -> None:
+        theirs = score.truth.tick.fingerprint
+        if theirs != self._truths_fingerprint and (differs := mismatch(self._fingerprint, theirs)):
+            log.error("the monitor %s, so its scores may be wrong", differs)
+            detail = f"The monitor {differs}, so its scores may be wrong."
+            self.live.mark(Entry(score.scan, "monitor's scenario differs", None, "error", detail))
+        self._truths_fingerprint = theirs
+
     def _on_controls(self, controls: Controls) -> None:
+        if controls.lost_at not in (0, self.live.controls.lost_at):
+            entry = controls_lost(controls.lost_at)
+            log.warning("from scan %d, %s. %s", entry.scan, entry.text, entry.detail)
+            self.live.mark(entry)
+        self._options.announce({"controls": wire.encode(controls).hex()})
         self.live.set_controls(controls)
         if self._tally and controls.finished and self.live.result is None:
             if self._recording:
@@ -142,4 +172,6 @@ class _Monitor:
 
     def _note_who_is_heard(self) -> None:
         radars = frozenset(filter(self.feed.hears, self._options.radars))
-        self.live.set_heard(self.feed.hears(), radars)
+        if not (hears_truth := self.feed.hears()):
+            self._gaps.note_truth_unheard()
+        self.live.set_heard(hears_truth, radars)

@@ -3,7 +3,7 @@
 The ZeroMQ service and the in-process simulator both drive it, by the calls in `NEXT_CALL`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,7 +14,6 @@ from radarnet.common.protocol.messages import (
     NO_TRACKS,
     Aim,
     Batch,
-    Idle,
     Look,
     Report,
     Share,
@@ -26,9 +25,10 @@ from radarnet.common.scenario.model import Scenario
 from radarnet.node.failures import Failures
 from radarnet.node.group import Group
 from radarnet.node.selectors.sweep import Sweep
-from radarnet.node.selectors.view import Chooser, RadarView
+from radarnet.node.selectors.view import Choice, Chooser, RadarView
 from radarnet.node.sharing.exchange import Exchange
-from radarnet.node.worlds.interface import RadarWorld, world_class
+from radarnet.node.sharing.packing import Packing, packing_for
+from radarnet.node.worlds.interface import RadarWorld, world_maker
 
 # One scan. `receive` is outside this order: a neighbour's frame may come at any time.
 NEXT_CALL = {
@@ -52,19 +52,31 @@ class _Running:
 
 class RadarCore:
     def __init__(
-        self, scenario: Scenario, radar: str, neighbours: Mapping[str, tuple[str, ...]]
+        self,
+        scenario: Scenario,
+        radar: str,
+        neighbours: Mapping[str, tuple[str, ...]],
+        sibling: "RadarCore | None" = None,
     ) -> None:
-        """`scenario` is expanded, and `neighbours` are its links."""
+        """`scenario` is expanded, and `neighbours` are its links.
+
+        A `sibling` is a radar of the same process. They unpack and filter the same batches once.
+        """
         self.id = radar
         self.scan = 0
         self.wants_cues = True
+        self._packing: Packing = sibling._packing if sibling else packing_for(scenario)
         self.links = {
-            other: Link(scenario.seed, other, radar, scenario.scan_period)
+            other: Link(
+                scenario.seed, other, self._packing.places[other], radar, scenario.scan_period
+            )
             for other in neighbours[radar]
         }
         self._scenario = scenario
         self._neighbours = neighbours
-        self._world_class = world_class(scenario)
+        self._new_world: Callable[[Group], RadarWorld] = (
+            sibling._new_world if sibling else world_maker(scenario)
+        )
         self._group = Group(scenario, radar, neighbours)
         self._running: _Running | None = None  # None while it is down
         self.failures = Failures(scenario.scan_period)
@@ -81,6 +93,7 @@ class RadarCore:
     def predict(self, tick: Tick) -> RadarView | None:
         """Begin a scan. None while a crash fault or a failure holds the radar down."""
         self._enter("predict")
+        self._packing.learn(tick)
         self._rejoined = tick.scan != self.scan + 1
         if not self._rejoined:
             self._deliver(2 * self.scan + 1)
@@ -92,7 +105,8 @@ class RadarCore:
         self.scan, self._faults = tick.scan, tick.faults
         if tick.changes != self._group.changes:
             self._regroup(tick)
-        if self.failures.cause_at(tick.scan) or self.id in crashed_radars(tick.faults):
+        is_crashed = tick.faults and self.id in crashed_radars(tick.faults)
+        if is_crashed or self.failures.cause_at(tick.scan):
             self._stop()
             return None
         if running := self._running:
@@ -104,6 +118,12 @@ class RadarCore:
         self.wants_cues = len(running.view.targets) < len(tick.targets)
         return running.view
 
+    def coast(self, tick: Tick) -> None:
+        """The whole of a scan that it has missed: it fires nothing and says nothing."""
+        self.predict(tick)
+        self._deliver(2 * self.scan)
+        self._due = "predict"
+
     def shown(self) -> RadarView | None:
         """Between `predict` and `aim`: what its selector will be shown."""
         if (running := self._running) is None:
@@ -111,16 +131,16 @@ class RadarCore:
         selector = self._selector(running)
         return selector.shown(running.view) if isinstance(selector, Sweep) else running.view
 
-    def aim(self, orders: Sequence[str] | None = None) -> Aim:
+    def aim(self, orders: Sequence[Choice] | None = None) -> Aim:
         """Choose beams, unless a caller in the same process gives `orders` that it has checked."""
         self._enter("aim")
         looks: tuple[Look, ...] = ()
         if running := self._running:
             if orders is None:
                 orders = self._selector(running).choose(running.view)
-            running.choices = tuple(orders)
-            looks = running.world.looks(running.view, running.choices)
-        return Aim(radar=self.id, scan=self.scan, looks=looks)
+            running.choices = tuple([choice for choice in orders if isinstance(choice, str)])
+            looks = running.world.looks(running.view, orders)
+        return Aim(self.id, self.scan, looks)
 
     def fail(self, cause: str) -> bool:
         """After `aim` has raised: go down for a while, then start afresh. Whether it is news."""
@@ -170,9 +190,15 @@ class RadarCore:
         return running.selector
 
     def _start(self, tick: Tick) -> _Running:
-        world = self._world_class(self._scenario, self._group)
+        world = self._new_world(self._group)
         exchange = Exchange(
-            self._scenario, self.id, self._neighbours, tick.scan, world.tracker, world.note
+            self._scenario,
+            self.id,
+            self._neighbours,
+            tick.scan,
+            self._packing,
+            world.tracker,
+            world.note,
         )
         return _Running(world, exchange, world.view(tick, self._group, (), exchange.neighbours))
 
@@ -199,6 +225,6 @@ class RadarCore:
 
     def _frame(self, message: Share | Summary | None, slot: int) -> bytes:
         if message is None or self.id in self._group.loners:
-            return wire.encode(Idle(), slot)
-        self._sequence = self._sequence % 0xFFFFFFFF + 1
+            return wire.idle(slot)
+        self._sequence = self._sequence % wire.MAX_SEQUENCE + 1
         return wire.encode(message, slot, self._sequence)

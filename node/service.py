@@ -11,7 +11,9 @@ from typing import NoReturn
 from radarnet.common.errors import InputError
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import Aim, Batch, Status, Tick
+from radarnet.common.protocol.missed import missed_ticks
 from radarnet.common.scenario.expand import neighbours
+from radarnet.common.scenario.fingerprint import fingerprint, mismatch
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.transport.addresses import Address
 from radarnet.common.transport.keys import MONITOR, TRUTH, radar_name
@@ -24,8 +26,9 @@ from radarnet.common.transport.sockets import (
     Publisher,
 )
 from radarnet.node.core import RadarCore
+from radarnet.node.remote_sensor import RemoteSensor
 
-MAX_TICKS_BEHIND = 8  # further behind, a radar starts afresh from cues
+MAX_TICKS_BEHIND = 8  # further behind, a radar coasts through the oldest
 FUSE_AT = 0.5  # of the scan's interval, in real time
 
 log = logging.getLogger(__name__)
@@ -42,10 +45,11 @@ class RadarService:
         peers: Mapping[str, Address],
     ) -> None:
         self._loop = loop
-        self._scenario = scenario
+        self._scenario, self._fingerprint = scenario, fingerprint(scenario)
         self._core = core = RadarCore(scenario, radar, neighbours(scenario))
         self._publisher = Publisher(loop, listener, [MONITOR, *map(radar_name, core.links)])
         self._truth = Client(loop, TRUTH, truth, self._from_truth)
+        self._sensor = RemoteSensor(self._truth, self._is_too_late)
         self._neighbours = {
             n: Client(
                 loop, radar_name(n), peers[n], partial(self._from_neighbour, n), TO_NEIGHBOURS
@@ -56,8 +60,7 @@ class RadarService:
             maxlen=MAX_TICKS_BEHIND
         )  # and when they came
         self._newest: Tick | None = None
-        self._aim: Aim | None = None  # not yet answered
-        self._batch: Batch | None = None
+        self._begun: Tick | None = None
         self._finished = self._overruns = 0
         self._spoke_at = 0.0
         self._drops_told: set[str] = set()
@@ -77,9 +80,15 @@ class RadarService:
         core, lockstep = self._core, not tick.interval_s
         self._publisher.insists = lockstep
         behind = bool(self._ticks)
+        if self._begun and tick.scan != self._begun.scan + 1:
+            for missed in missed_ticks(self._begun, tick, self._scenario.scan_period):
+                core.coast(missed)
+        self._begun = tick
         core.predict(tick)
-        aim = self._choose(behind, lockstep)
-        self._publisher.publish(TO_NEIGHBOURS, core.share(self._measure(aim)))
+        aim = self._choose(tick, behind, lockstep)
+        if aim.looks:
+            self._spoke_at = time.monotonic()
+        self._publisher.publish(TO_NEIGHBOURS, core.share(self._sensor.measure(aim)))
 
         deadline = None if lockstep else came_at + FUSE_AT * tick.interval_s
         self._wait_for_neighbours(2 * tick.scan, lockstep, deadline)
@@ -99,11 +108,13 @@ class RadarService:
             self._say_status()
         return now_cpu_s
 
-    def _choose(self, behind: bool, lockstep: bool) -> Aim:
-        """A selector's error ends a run that must replay. In real time it stops only this radar."""
-        core = self._core
+    def _choose(self, tick: Tick, behind: bool, lockstep: bool) -> Aim:
+        """An error here ends a run that must replay. In real time it stops only this radar."""
+        core, differs = self._core, mismatch(self._fingerprint, tick.fingerprint)
         try:
-            aim = core.aim(() if behind else None)
+            aim = core.aim(() if behind or differs else None)
+            if differs and not core.failures.cause_at(tick.scan):
+                raise InputError(f"radar {core.id!r} {differs}")
         except InputError as error:
             if lockstep:
                 raise
@@ -114,21 +125,10 @@ class RadarService:
             log.info("its selector works again, from scan %d", core.scan)
         return aim
 
-    def _measure(self, aim: Aim) -> Batch:
-        self._batch = None
-        if aim.looks:
-            self._aim = aim
-            self._truth.send(wire.encode(aim))
-            self._spoke_at = time.monotonic()
-            # Waits past a newer tick: the answer is at most a round trip behind it.
-            while self._batch is None and len(self._ticks) < 2 and not self._was_left_out():
-                self._truth.poll()
-            self._aim = None
-        return self._batch or Batch(radar=aim.radar, scan=aim.scan, looks=())
-
-    def _was_left_out(self) -> bool:
-        """In lockstep a newer tick means that the network has gone on without this radar."""
-        return bool(self._ticks) and not self._ticks[-1][0].interval_s
+    def _is_too_late(self) -> bool:
+        """For the sensor's answer. In real time that is at most a round trip behind a newer tick.
+        In lockstep a newer tick means that the network has gone on without this radar."""
+        return len(self._ticks) > 1 or (bool(self._ticks) and not self._ticks[-1][0].interval_s)
 
     def _wait_for_neighbours(
         self, slot: int, lockstep: bool, deadline: float | None = None
@@ -164,8 +164,7 @@ class RadarService:
                 self._tell_of_drop("a frame", str(error))
             return
         if isinstance(message, Batch):
-            if self._aim and (message.radar, message.scan) == self._aim[:2]:
-                self._batch = message
+            self._sensor.take(message)
         elif isinstance(message, Tick) and message.scan:
             if not all(map(self._scenario.allows, message.changes)):
                 self._tell_of_drop("a tick", "it is of another scenario")
@@ -183,8 +182,7 @@ class RadarService:
     def _heartbeat(self, now: float) -> None:
         if now - self._spoke_at > HEARTBEAT_S:
             self._say_status()
-            if self._aim:
-                self._truth.send(wire.encode(self._aim))
+            self._sensor.ask()
 
     def _say_status(self) -> None:
         status = Status(name=self._core.id, scan=self._finished, wants_cues=self._core.wants_cues)

@@ -7,15 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from radarnet.catalogue import load_scenario
+    from radarnet.api.learning import parallel_env
+    from radarnet.api.recordings import open_recording
+    from radarnet.api.run import run
+    from radarnet.api.run_result import RunResult
+    from radarnet.api.simulation import Simulation
     from radarnet.common.errors import InputError, RadarnetError
     from radarnet.common.scenario.model import Scenario
-    from radarnet.learning import parallel_env
+    from radarnet.drivers.catalogue import load_scenario
     from radarnet.node.selectors.interface import Selector, View
-    from radarnet.recordings import open_recording
-    from radarnet.run_result import RunResult
-    from radarnet.runs import run
-    from radarnet.simulation import Simulation
     from radarnet.studies.compare.comparison import Comparison, compare
     from radarnet.studies.equilibria.analysis import Analysis, analyze
 
@@ -39,15 +39,15 @@ __all__ = [
 
 # Imported on first use, so that `--help` and a radar's process load only what they need.
 _HOMES = {
-    "catalogue": ("load_scenario",),
+    "api.learning": ("parallel_env",),
+    "api.recordings": ("open_recording",),
+    "api.run": ("run",),
+    "api.run_result": ("RunResult",),
+    "api.simulation": ("Simulation",),
     "common.errors": ("InputError", "RadarnetError"),
     "common.scenario.model": ("Scenario",),
-    "learning": ("parallel_env",),
+    "drivers.catalogue": ("load_scenario",),
     "node.selectors.interface": ("Selector", "View"),
-    "recordings": ("open_recording",),
-    "run_result": ("RunResult",),
-    "runs": ("run",),
-    "simulation": ("Simulation",),
     "studies.equilibria.analysis": ("Analysis", "analyze"),
     "studies.compare.comparison": ("Comparison", "compare"),
 }

@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from radarnet.api.run import run
 from radarnet.common.game.sites import Sites
 from radarnet.common.protocol.messages import Aim, Look
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.explain import explained
 from radarnet.common.scenario.files import checked
-from radarnet.common.tracking.ekf import MEASUREMENT
 from radarnet.common.tracking.filter import Filter, estimates
+from radarnet.common.tracking.measurement import MEASUREMENT
+from radarnet.drivers.runs import prepare
+from radarnet.drivers.simulator import Simulator
 from radarnet.node.group import Group
 from radarnet.node.selectors.view import RadarView
-from radarnet.runs import prepare, run
-from radarnet.simulator import Simulator
 
 DISTRIBUTED = ["standalone", "random", "lc-brd", "epsilon-lc-brd", "regret-matching", "team"]
 

@@ -19,8 +19,8 @@ from radarnet.common.protocol import wire
 from radarnet.common.protocol.link import MAX_IN_FLIGHT
 from radarnet.common.scenario.faults import crashed_radars
 from radarnet.common.scenario.files import as_yaml
+from radarnet.drivers.simulator import Simulator
 from radarnet.monitor.scoring.result import Tally
-from radarnet.simulator import Simulator
 
 SCANS = 100
 SHARING = ["direct", "repair", "relay"]

@@ -1,1 +1,1 @@
-"""The simulated world: targets, the sensor model, the scan clock, and their service."""
+"""The truth: targets, the sensor model, the scan clock, and their service."""

@@ -8,7 +8,9 @@ from radarnet.common.protocol.messages import SetClock
 from radarnet.common.transport.keys import MONITOR
 
 START_GRACE_S = 5.0  # real time starts without the missing, this long after the newest hello
-RESUME_AFTER_S = 0.5  # for the monitor to give a restarted server its pause and live faults
+# For the monitor to give a restarted server its pause and live faults, and after a stall for
+# everyone's new link, as they will have given up the old.
+RESUME_AFTER_S = 0.5
 LIVE_FOR_S = 2.5
 LOCKSTEP_PATIENCE_S = 10.0  # a lockstep scan may be slow, and giving up on it spoils the run
 

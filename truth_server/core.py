@@ -8,8 +8,8 @@ from radarnet.common.protocol.messages import Aim, Batch, Cues, Tick, Truth
 from radarnet.common.scenario.faults import crashed_radars
 from radarnet.common.scenario.model import Scenario
 from radarnet.truth_server.schedule import Schedule
-from radarnet.truth_server.sensor import Sensor
-from radarnet.truth_server.world import Moment, World
+from radarnet.truth_server.sensor import PaperSensor
+from radarnet.truth_server.traffic import Moment, Traffic
 
 if TYPE_CHECKING:
     from radarnet.truth_server.search_sensor import SearchSensor
@@ -26,10 +26,11 @@ class _Scan:
 
 
 class TruthCore:
-    def __init__(self, scenario: Scenario, world: World) -> None:
+    def __init__(self, scenario: Scenario, traffic: Traffic) -> None:
         self.scan = 0
-        self.schedule = Schedule(scenario, frozenset(world.ids), world.most_at_once)
-        self._world = world
+        self.schedule = Schedule(scenario, frozenset(traffic.ids), traffic.most_at_once)
+        self._traffic = traffic
+        self._numbers = {target: number for number, target in enumerate(traffic.ids)}
         self._announces = scenario.sensing is None
         sensor = _sensor_class(scenario)
         self._sensors = {radar.id: sensor(scenario, radar) for radar in scenario.radars}
@@ -38,23 +39,22 @@ class TruthCore:
     def advance(self, scan: int) -> Truth:
         """Begin a scan. Radars get its `tick`; only the monitor gets the whole."""
         self.scan = scan
-        moment = self._world.advance_to(self.scan)
+        moment = self._traffic.advance_to(self.scan)
         faults, changes = self.schedule.faults_at(self.scan), self.schedule.changes_at(self.scan)
         self._recent.append(_Scan(moment, crashed_radars(faults)))
         targets: tuple[str, ...] = ()
         cues: Cues = {}
         if self._announces:
-            targets, cues = moment.targets, self._world.cues(moment, moment.new)
-        tick = Tick(
-            scan=scan, targets=targets, cues=cues, spare_cues={}, faults=faults, changes=changes
-        )
+            targets, cues = moment.targets, self._traffic.cues(moment, moment.new)
+        numbers = tuple(map(self._numbers.__getitem__, targets))
+        tick = Tick(scan, targets, cues, {}, faults, changes, numbers)
         return Truth(
             tick=tick,
             targets=moment.targets,
             states=moment.states,
             new=moment.new,
-            origin=self._world.origin,
-            utc_s=self._world.utc_s(scan),
+            origin=self._traffic.origin,
+            utc_s=self._traffic.utc_s(scan),
         )
 
     def with_spare_cues(self, tick: Tick) -> Tick:
@@ -62,7 +62,7 @@ class TruthCore:
         scan = self._recent[-1]
         if scan.spare_cues is None:
             old = (target for target in tick.targets if target not in tick.cues)
-            scan.spare_cues = self._world.cues(scan.moment, old)
+            scan.spare_cues = self._traffic.cues(scan.moment, old)
         return tick._replace(spare_cues=scan.spare_cues)
 
     def measure(self, aim: Aim) -> Batch:
@@ -76,9 +76,9 @@ class TruthCore:
         return scan.fired[aim.radar]
 
 
-def _sensor_class(scenario: Scenario) -> "type[Sensor | SearchSensor]":
+def _sensor_class(scenario: Scenario) -> "type[PaperSensor | SearchSensor]":
     if scenario.sensing is None:
-        return Sensor
+        return PaperSensor
     from radarnet.truth_server.search_sensor import SearchSensor  # compiled only where needed
 
     return SearchSensor

@@ -10,9 +10,9 @@ from radarnet.common.errors import InputError, TooLargeError
 from radarnet.common.geo import centre, project
 from radarnet.common.scenario.recorded import Recorded
 from radarnet.common.scenario.values import MAX_TARGETS
-from radarnet.truth_server.trajectories.curves import Pieces, fit, states
 from radarnet.truth_server.trajectories.fixes import Fixes, load_fixes
-from radarnet.truth_server.trajectories.times import SMALLEST_EPOCH
+from radarnet.truth_server.trajectories.paths.curves import Pieces, fit, states
+from radarnet.truth_server.trajectories.time.times import SMALLEST_EPOCH
 
 _ANTIPODE = 19_000_000.0  # m; the map tears at the far side of the Earth
 _TOLERANCE = 1e-6  # s; times are known to the microsecond

@@ -3,17 +3,21 @@
 import math
 from collections.abc import Sequence
 
-from radarnet.common import draws
+from radarnet.common import draws, kernel
 from radarnet.common.protocol.messages import Batch, Detection, Look
+from radarnet.common.radar import cover
+from radarnet.common.radar.antenna import antennas_of
 from radarnet.common.scenario.model import Radar, Scenario
-from radarnet.truth_server.world import Moment
+from radarnet.truth_server.traffic import Moment
 
 
-class Sensor:
+class PaperSensor:
     def __init__(self, scenario: Scenario, radar: Radar) -> None:
+        kernel.load()
         self._seed = scenario.seed
         self._radar = radar
         self._sees = None if radar.sees is None else frozenset(radar.sees)
+        self._antenna = antennas_of(scenario, [radar])
         self._detection = scenario.detection_of(radar)
 
     def measure(self, moment: Moment, looks: Sequence[Look]) -> Batch:
@@ -31,13 +35,15 @@ class Sensor:
         radar, row = self._radar, moment.rows.get(target)
         if row is None or (self._sees is not None and target not in self._sees):
             return ()
-        (x, y, _, _), (site_x, site_y) = moment.states[row].tolist(), radar.site
+        state = moment.states[row]
+        (x, y, _, _), (site_x, site_y) = state.tolist(), radar.site
         dx, dy = x - site_x, y - site_y
         distance = math.hypot(dx, dy)
         size, angle, chance, *_ = draws.uniforms(
             self._seed, "echo", radar.id, target, moment.scan, beam
         )
-        if distance > (radar.max_range or math.inf) or chance >= self._detection:
+        is_hidden = radar.max_range and cover.depths_m(self._antenna, state[None]).item() < 0
+        if is_hidden or chance >= self._detection:
             return ()
         sigmas = radar.sigma_range_of(target), radar.sigma_azimuth
         return (noisy(distance, math.atan2(dy, dx), *sigmas, size, angle),)
@@ -49,10 +55,6 @@ def noisy(
     """With normal errors made from two uniform draws, by Box-Muller."""
     radius = math.sqrt(-2 * math.log(u))
     azimuth += radius * math.sin(math.tau * v) * sigma_azimuth
-    return Detection(
-        # Not clipped at zero: that would bias a track passing over the radar.
-        range_m=range_m + radius * math.cos(math.tau * v) * sigma_range,
-        azimuth=math.remainder(azimuth, math.tau),
-        sigma_range=sigma_range,
-        sigma_azimuth=sigma_azimuth,
-    )
+    # Not clipped at zero: that would bias a track passing over the radar.
+    range_m += radius * math.cos(math.tau * v) * sigma_range
+    return Detection(range_m, math.remainder(azimuth, math.tau), sigma_range, sigma_azimuth)

@@ -12,15 +12,17 @@ from typing import NoReturn
 
 from radarnet.common.protocol import messages as m
 from radarnet.common.protocol import wire
+from radarnet.common.protocol.missed import CueLog
 from radarnet.common.scenario.faults import Fault
+from radarnet.common.scenario.fingerprint import fingerprint
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.values import Problem
 from radarnet.common.transport.keys import MONITOR, radar_name
 from radarnet.common.transport.loop import SocketLoop
 from radarnet.common.transport.sockets import IDLE, Router
-from radarnet.truth_server.clock import Clock
+from radarnet.truth_server.clock import RESUME_AFTER_S, Clock
 from radarnet.truth_server.core import TruthCore
-from radarnet.truth_server.world import World
+from radarnet.truth_server.traffic import Traffic
 
 STAMP_EVERY_S = 2.0  # the monitor reckons commands' expiry by our clock, and clocks drift
 STEPS_BETWEEN_POLLS = 500  # while catching up
@@ -33,15 +35,16 @@ class TruthService:
         self,
         loop: SocketLoop,
         scenario: Scenario,
-        world: World,
+        traffic: Traffic,
         listeners: tuple[socket.socket, socket.socket],
         *,
         lockstep: bool,
     ) -> None:
         self._loop = loop
+        self._now = loop.awake.now  # the scan clock's time, so that a stall is nobody's silence
         last_scan = scenario.scans if lockstep else None
-        self._world = world
-        self._core = TruthCore(scenario, world)
+        self._traffic = traffic
+        self._core = TruthCore(scenario, traffic)
         self._radars = {radar_name(radar.id): radar.id for radar in scenario.radars}
         self._clock = Clock([MONITOR, *self._radars], scenario.scan_period, last_scan)
         self._to_radars = Router(loop, listeners[0], self._radars, self._from_radar)
@@ -50,30 +53,42 @@ class TruthService:
         self._want_cues: set[str] = set()
         self._missed: set[str] = set()  # as the log has it
         self._truth: m.Truth | None = None
+        self._cue_log = CueLog(scenario.scan_period)
         self._epoch = secrets.randbits(52)
+        self._is_restored = False
+        self._lost_at = 0
         self._controls_sent: m.Controls | None = None
+        self._fingerprint = fingerprint(scenario)
         self._invalid = 0
         self._stamped_at = 0.0
-        loop.chores.append(self._drop_silent)
+        loop.chores.append(lambda _now: self._drop_silent())
 
     def run(self) -> NoReturn:
         clock = self._clock
         while True:
             self._catch_up()
-            if clock.is_due(now := time.monotonic()):
+            now = self._now()
+            is_waking = not clock.lockstep and self._loop.awake.since_stall_s() < RESUME_AFTER_S
+            if clock.is_due(now) and not is_waking:
                 live_before = clock.live
+                if self._truth is None and clock.scan and not self._is_restored:
+                    self._lost_at = clock.scan + 1
                 clock.begin(now)
                 self._tell_of_changes(live_before)
                 self._want_cues.update(set(clock.live) - set(live_before))
-                self._truth = self._core.advance(clock.scan)
+                truth = self._core.advance(clock.scan)
+                self._truth = truth._replace(tick=self._cue_log.stamped(truth.tick))
                 self._send_tick(clock.live)
             if self._controls_sent and self._controls_sent.finished != clock.finished:
                 self._send_controls()
-            self._loop.poll(None if clock.lockstep else max(clock.next_scan_at(), now))
+            if clock.lockstep or is_waking:
+                self._loop.poll()
+            else:
+                self._loop.poll(time.monotonic() + max(clock.next_scan_at() - self._now(), 0))
 
     def _catch_up(self) -> None:
         """After a restart this can take minutes, so the loop turns meanwhile, for health checks."""
-        left = partial(self._world.catch_up, at_most=STEPS_BETWEEN_POLLS)
+        left = partial(self._traffic.catch_up, at_most=STEPS_BETWEEN_POLLS)
         if left(self._clock.scan + 1):
             log.info("catching up with the network, which is at scan %d", self._clock.scan)
             while left(self._clock.scan + 1):
@@ -83,7 +98,9 @@ class TruthService:
         if self._truth is None:
             return
         live = tuple(self._radars[name] for name in self._clock.live if name != MONITOR)
-        tick = self._truth.tick._replace(live=live, interval_s=self._clock.interval_s)
+        tick = self._truth.tick._replace(
+            fingerprint=self._fingerprint, live=live, interval_s=self._clock.interval_s
+        )
         plain = wire.encode(tick)
         for name in names:
             if name != MONITOR:
@@ -94,9 +111,9 @@ class TruthService:
             truth = self._truth._replace(tick=self._core.with_spare_cues(tick))
             self._to_monitor.send(self._routes[MONITOR], wire.encode(truth))
 
-    def _drop_silent(self, now: float) -> None:
+    def _drop_silent(self) -> None:
         before = self._clock.live
-        if self._clock.drop_silent(now):
+        if self._clock.drop_silent(self._now()):
             self._tell_of_changes(before)
             if self._clock.lockstep:
                 self._send_tick(self._clock.live)
@@ -117,7 +134,7 @@ class TruthService:
         if name not in self._radars or (self._loop.keys and key != self._loop.keys.of(name)):
             self._invalid += 1
         elif isinstance(message, m.Aim):
-            self._clock.heard(name, time.monotonic())
+            self._clock.heard(name, self._now())
             self._routes[name] = route
             self._to_radars.send(route, wire.encode(self._core.measure(message)))
         elif isinstance(message, m.Status):
@@ -154,9 +171,10 @@ class TruthService:
         is_new_link = self._routes.get(name) != route
         is_heartbeat = is_new_link or status.scan == clock.members[name].finished
         self._routes[name] = route
-        clock.heard(name, time.monotonic(), status.scan)
+        clock.heard(name, self._now(), status.scan)
         (self._want_cues.add if status.wants_cues else self._want_cues.discard)(name)
-        if is_heartbeat and clock.lockstep and name in clock.live and status.scan != clock.scan:
+        may_lack_tick = is_heartbeat if clock.lockstep else is_new_link and status.scan > 0
+        if may_lack_tick and name in clock.live and status.scan != clock.scan:
             self._send_tick((name,))  # it may have been lost with a connection
         return is_heartbeat
 
@@ -178,9 +196,12 @@ class TruthService:
                 if command.speed is not None and self._clock.lockstep:
                     raise Problem("lockstep has no speed: it runs as fast as it can", "speed")
                 self._clock.control(command)
-            case m.Restore(controls=controls):
+            case m.Restore(controls=controls) if controls.epoch != self._epoch:
+                # The epoch tells the monitor to stop asking, even if the rest is refused.
+                self._epoch, self._lost_at = controls.epoch, scan + 1
                 schedule.restore(controls.faults, controls.changes)
                 self._clock.control(m.SetClock(0, controls.paused, controls.speed, 0))
+                self._is_restored, self._lost_at = True, controls.lost_at
         return ()
 
     def _controls(self) -> m.Controls:
@@ -194,6 +215,7 @@ class TruthService:
             lockstep=clock.lockstep,
             finished=clock.finished,
             invalid=self._invalid,
+            lost_at=self._lost_at,
         )
 
     def _send_controls(self) -> None:

@@ -27,7 +27,11 @@ class SimulatedTargets:
         self._appears = np.array([t.appears for t in targets], np.int64)
         self._lasts = np.array([(t.leaves or _NEVER) - t.appears for t in targets], np.int64)
         self._repeat = np.array([t.repeat_every or _NEVER for t in targets], np.int64)
-        self._turns = [(n, turn) for n, target in enumerate(targets) for turn in target.turns]
+        self._turns = [
+            (n, target.appears, target.repeat_every or _NEVER, turn)
+            for n, target in enumerate(targets)
+            for turn in target.turns
+        ]
         self._take_stock(0)
 
     def first_scan_needed(self, scan: int) -> int:
@@ -45,15 +49,14 @@ class SimulatedTargets:
             before[self._new_rows] = self._start[self._new_rows]
         self._x = before @ self._F.T
         rates: dict[int, float] = {}
-        for n, turn in self._turns:
-            appears = self._appears[n]
-            if turn.start <= appears + (scan - appears) % self._repeat[n] <= turn.end:
+        for n, appears, repeat, turn in self._turns:
+            if turn.start <= appears + (scan - appears) % repeat <= turn.end:
                 rates[n] = rates.get(n, 0.0) + turn.rate
         for n, rate in rates.items():
-            self._x[n] = _turned(before[n], rate, self._period_s)
-        states = self._x[self._rows] + self._motion_draws.normals(scan) @ self._noise
+            self._x[n] = _turned(before[n].tolist(), rate, self._period_s)
+        states = self._x.take(self._rows, 0) + self._motion_draws.normals(scan) @ self._noise
         self._x[self._rows] = states
-        return self._flying, before[self._rows], states, self._new
+        return self._flying, before.take(self._rows, 0), states, self._new
 
     def _take_stock(self, scan: int) -> None:
         """Who is flying and who is new, and until which scan that stays so."""
@@ -74,11 +77,11 @@ def constant_velocity(period_s: float) -> Floats:
     return np.eye(4) + period_s * np.eye(4, k=2)
 
 
-def _turned(state: Floats, rate: float, period_s: float) -> list[float]:
+def _turned(state: list[float], rate: float, period_s: float) -> list[float]:
     """A coordinated turn, with position and velocity as complex numbers."""
     place, velocity = complex(*state[:2]), complex(*state[2:])
     half = rate * period_s / 2
     rotation = complex(math.cos(half), math.sin(half))
-    place += velocity * rotation * period_s * float(np.sinc(half / math.pi))
+    place += velocity * rotation * period_s * (math.sin(half) / half if half else 1.0)
     velocity *= rotation * rotation
     return [place.real, place.imag, velocity.real, velocity.imag]

@@ -1,6 +1,5 @@
 """The paper's world: what a group of radars' beams can do to the targets of the moment."""
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import repeat
 
@@ -9,7 +8,10 @@ import numpy as np
 from radarnet.common import kernel
 from radarnet.common.arrays import Bools, Bools2, Floats, Floats2, Floats3
 from radarnet.common.game import gain
+from radarnet.common.radar import cover
+from radarnet.common.radar.antenna import Antenna, Antennas, antennas_of
 from radarnet.common.scenario.model import Radar, Scenario
+from radarnet.common.tracking.motion import X, Y
 
 
 class Sites:
@@ -17,7 +19,7 @@ class Sites:
 
     def __init__(self, scenario: Scenario, radars: Sequence[Radar], targets: Sequence[str]) -> None:
         self.interest = interests(radars, targets)
-        self._sensors = np.array([_sensor(scenario, radar) for radar in radars], float)
+        self.antennas = antennas_of(scenario, radars)
         self._sigma_range = np.empty((len(radars), len(targets)))
         self.listed = np.ones((len(radars), len(targets)), bool)  # in `sees`
         for n, radar in enumerate(radars):
@@ -29,7 +31,7 @@ class Sites:
 
     def beams_on(self, x: Floats, P: Floats) -> tuple[Floats, Bools]:
         """The effect of each radar's beam on each track, (T, R, 4), and who sees it, (T, R)."""
-        return _beams_on(self._sensors, self._sigma_range, self.listed, x, P)
+        return _beams_on(self.antennas, self._sigma_range, self.listed, x, P)
 
 
 def interests(radars: Sequence[Radar], targets: Sequence[str]) -> Floats:
@@ -46,21 +48,18 @@ def _per_target(listed: Mapping[str, float], targets: Sequence[str], other: floa
     return list(map(listed.get, targets, repeat(other)))
 
 
-def _sensor(scenario: Scenario, radar: Radar) -> tuple[float, ...]:
-    reach = radar.max_range or math.inf
-    return *radar.site, radar.sigma_azimuth, reach, scenario.detection_of(radar)
-
-
 @kernel.entry
 def _beams_on(
-    sensors: Floats2, sigma_range: Floats2, listed: Bools2, x: Floats2, P: Floats3
+    antennas: Antennas, sigma_range: Floats2, listed: Bools2, x: Floats2, P: Floats3
 ) -> tuple[Floats, Bools]:
-    effects, sees = np.empty((len(x), len(sensors), 4)), np.empty((len(x), len(sensors)), np.bool_)
-    for radar in range(len(sensors)):
-        site_x, site_y, sigma_azimuth, reach, detection = sensors[radar]
+    shape = len(x), len(antennas)
+    effects, sees = np.empty((*shape, 4)), np.empty(shape, np.bool_)
+    for radar in range(len(antennas)):
+        antenna: Antenna = antennas[radar]
         for track in range(len(x)):
-            dx, dy, sigma = x[track, 0] - site_x, x[track, 1] - site_y, sigma_range[radar, track]
-            effect = gain.one_beam(dx, dy, P[track], sigma, sigma_azimuth, detection)
-            gain.store(effect, effects[track, radar])
-            sees[track, radar] = listed[radar, track] and math.sqrt(dx * dx + dy * dy) <= reach
+            east, north = x[track, X], x[track, Y]
+            dx, dy, sigma = east - antenna.site_x, north - antenna.site_y, sigma_range[radar, track]
+            beam = gain.one_beam(dx, dy, P[track], sigma, antenna.sigma_azimuth, antenna.detection)
+            gain.store(beam, effects[track, radar])
+            sees[track, radar] = listed[radar, track] and cover.sees(antenna, east, north)
     return effects, sees

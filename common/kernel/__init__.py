@@ -29,6 +29,15 @@ def inner(function: Function) -> Function:
     return cast(Function, compiler.inner(function))
 
 
+def allocating(function: Function) -> Function:
+    """As `inner`, but it can make arrays. Counting references to them makes its calls slower."""
+    if _interpreted:
+        return function
+    from radarnet.common.kernel import compiler
+
+    return cast(Function, compiler.allocating(function))
+
+
 def entry(function: Function) -> Function:
     """Marks a function that Python calls. It is compiled once, for the types in its annotations."""
     if _interpreted:
@@ -42,12 +51,9 @@ def entry(function: Function) -> Function:
 def load() -> None:
     """Make ready every entry that has been imported: from the cache, or by compiling it."""
     with _loading:
-        if not _not_loaded:
-            return
-        from radarnet.common.kernel import compiler, second_core
-
-        second_core.compile_missing(_not_loaded)
         while _not_loaded:
+            from radarnet.common.kernel import compiler
+
             compiler.load(_not_loaded[0])
             del _not_loaded[0]
 

@@ -85,8 +85,7 @@ class _Locator:
     def __init__(self, index_files: str) -> None:
         """The first folder that has this function or, failing that, one that can be written."""
         holding = (folder for folder in _folders() if _has(folder, index_files))
-        self.holder = next(holding, None)
-        self._folder = self.holder or _writable_folder()
+        self._folder = next(holding, None) or _writable_folder()
 
     @classmethod
     def from_function(cls, function: Any, file: str) -> "_Locator":
@@ -111,10 +110,6 @@ class _Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 class KernelCache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Files
-
-    @property
-    def is_to_be_filled(self) -> bool:
-        return bool(self.cache_path) and self._impl.locator.holder is None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         found = None

@@ -21,6 +21,10 @@ def inner(function: Callable[..., Any]) -> Any:
     return numba.njit(function, no_cpython_wrapper=True, _nrt=False, **_SETTINGS)
 
 
+def allocating(function: Callable[..., Any]) -> Any:
+    return numba.njit(function, no_cpython_wrapper=True, _nrt=True, **_SETTINGS)
+
+
 def entry(function: Callable[..., Any]) -> Any:
     compiled = numba.njit(function, **_SETTINGS)
     compiled._cache = KernelCache(function)
@@ -32,7 +36,7 @@ def load(compiled: Any) -> None:
         return
     # An entry that this one calls would otherwise be compiled for the types of that call.
     for used in map(compiled.py_func.__globals__.get, compiled.py_func.__code__.co_names):
-        if isinstance(getattr(used, "_cache", None), KernelCache):
+        if used is not compiled and isinstance(getattr(used, "_cache", None), KernelCache):
             load(used)
     hints = get_type_hints(compiled.py_func, include_extras=True)
     names = inspect.signature(compiled.py_func).parameters

@@ -19,8 +19,12 @@ _ROUNDING = 1e-9  # so that 0.3 s is three scans of 0.1 s
 
 
 class Link:
-    def __init__(self, seed: int, sender: str, receiver: str, scan_period_s: float) -> None:
+    def __init__(
+        self, seed: int, sender: str, place: int, receiver: str, scan_period_s: float
+    ) -> None:
+        """`place` is the sender's, in the scenario."""
         self.sender = sender
+        self._place = place
         self.newest_slot = 0  # that the sender is known to have reached, faults aside
         self._key = (seed, "link", sender, receiver)
         self._receiver = receiver
@@ -110,17 +114,9 @@ class Link:
             self._arrive(flight, slot, take)
 
     def count(self) -> LinkCount:
-        return LinkCount(
-            sender=self.sender,
-            sent=self._sent,
-            delivered=self._delivered,
-            dropped=self._dropped,
-            bytes=self._bytes,
-            late=self._late,
-            duplicates=self._duplicates,
-            invalid=self._invalid,
-            faults={name: fault.count for name, fault in self._faults.items()},
-        )
+        faults = {name: fault.count for name, fault in self._faults.items()} if self._faults else {}
+        settled = self._sent, self._delivered, self._dropped, self._bytes
+        return LinkCount(self.sender, *settled, self._late, self._duplicates, self._invalid, faults)
 
     def _count_sent(self, flight: Flight) -> None:
         self._sent += 1
@@ -158,7 +154,7 @@ class Link:
         if not flight.lost:
             try:
                 message = flight.frame.message()
-                if not isinstance(message, _KIND_OF_SLOT) or message.radar != self.sender:
+                if not isinstance(message, _KIND_OF_SLOT) or message.radar != self._place:
                     raise wire.MessageError("names another sender than the link's")
                 take(message, flight.slot // 2)
             except wire.MessageError:
@@ -166,6 +162,8 @@ class Link:
                 flight.lost = True
         if self._end(flight, arrived=not flight.lost):
             self._late += slot > flight.slot
+            for fault, delay_s in flight.delays:
+                fault.delivered(delay_s)
 
     def _end(self, flight: Flight, *, arrived: bool) -> bool:
         """Count its end. Whether it was the first of its message to arrive."""

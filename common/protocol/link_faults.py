@@ -35,6 +35,7 @@ class Flight:
     lost: bool = False
     copy: tuple[str, ...] = ()  # the faults that made it a copy; empty for the original
     fate: Fate | None = None  # once there are copies
+    delays: tuple[tuple["FaultOnLink", float], ...] = ()  # what held it up, and for how long
 
 
 @dataclass
@@ -43,7 +44,7 @@ class FaultOnLink:
 
     key: draws.Key
     slot_s: float
-    count: FaultCount = field(default_factory=lambda: FaultCount(0, 0, 0, 0.0))
+    count: FaultCount = field(default_factory=lambda: FaultCount(0, 0, 0, 0.0, 0))
     _hit_last: bool = False
     _busy_until: deque[float] = field(default_factory=deque)
 
@@ -73,13 +74,23 @@ class FaultOnLink:
                 self._queue(fault, flight)
             case kinds.Cut() | kinds.Partition() | kinds.Crash():
                 hit = flight.lost = True
-        seen, hits, bursts, delay_s = self.count
-        delay_s += (flight.arrives - arrived_before) * self.slot_s
+        if delays := isinstance(fault, kinds.Delay | kinds.Bandwidth):
+            flight.delays += ((self, (flight.arrives - arrived_before) * self.slot_s),)
+        seen, hits, bursts, delay_s, timed = self.count
         self.count = FaultCount(
-            seen=seen + 1, hit=hits + hit, bursts=bursts + (hit > self._hit_last), delay_s=delay_s
+            seen=seen + 1,
+            hit=hits + hit,
+            bursts=bursts + (hit > self._hit_last),
+            delay_s=delay_s,
+            timed=timed + (hit and not delays),
         )
         self._hit_last = hit
         return hit
+
+    def delivered(self, delay_s: float) -> None:
+        """A delay counts only now, as a message that is lost has none."""
+        count = self.count
+        self.count = count._replace(delay_s=count.delay_s + delay_s, timed=count.timed + 1)
 
     def _chance_of_bad_state(self, rate: float, length: float) -> float:
         if self.count.seen == 0:

@@ -10,15 +10,21 @@ from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, cast
 import numpy as np
 from msgspec import Meta, Raw
 
+from radarnet.common.scenario.limits import MAX_DETECTIONS
 from radarnet.common.scenario.model import Change
-from radarnet.common.scenario.values import MAX_BEAMS, MAX_ID_LENGTH, MAX_SCAN
+from radarnet.common.scenario.values import (
+    MAX_BEAMS,
+    MAX_ID_LENGTH,
+    MAX_RADARS,
+    MAX_SCAN,
+    MAX_TARGETS,
+)
 
 if TYPE_CHECKING:
     from radarnet.common.scenario.faults import Fault
 else:  # msgspec takes no union of classes that are not its own
     from radarnet.common.scenario.faults import AnyFault as Fault
 
-MAX_DETECTIONS = 128  # in one look
 MAX_ERROR_LENGTH = 1000
 MAX_PACKED = 1e36  # fits single precision, and its products fit double
 
@@ -27,10 +33,14 @@ Names = tuple[Name, ...]
 TrackName = Annotated[str, Meta(min_length=1, max_length=MAX_ID_LENGTH + 20)]
 if TYPE_CHECKING:
     Roster = tuple[str, ...]
-else:  # a long list of names that seldom changes, so `wire` keeps the last few that it read
-    Roster = Raw
+    Numbers = tuple[int, ...]
+else:  # long lists that seldom change, so `wire` keeps the last few that it read
+    Roster = Numbers = Raw
 Count = Annotated[int, Meta(ge=0)]
 ScanNumber = Annotated[int, Meta(ge=0, le=MAX_SCAN)]
+Place = Annotated[int, Meta(ge=0, lt=MAX_RADARS)]  # a radar's, in the scenario
+TargetNumber = Annotated[int, Meta(ge=0, lt=2 * MAX_TARGETS)]  # simulated, and then recorded
+Age = Annotated[int, Meta(ge=0, le=MAX_SCAN)]  # scans before the message's own
 Number = Annotated[float, Meta(ge=-1e15, le=1e15)]
 Sigma = Annotated[float, Meta(ge=1e-6, le=1e12)]
 Range = Annotated[float, Meta(ge=0, le=1e9)]
@@ -66,8 +76,11 @@ class Tick(NamedTuple):
     spare_cues: Cues  # the same for every target, sent to whoever asked
     faults: tuple[Fault, ...]  # in force
     changes: tuple[Change, ...]  # in force
+    numbers: Numbers = ()  # of the `targets`, which stand for them between radars
+    fingerprint: tuple[Count, ...] = ()  # of the truth server's scenario
     live: Roster = ()  # radars whose processes take part in this scan
     interval_s: Annotated[float, Meta(ge=0, le=1e15)] = 0.0  # until the next tick; 0 in lockstep
+    cued_at: tuple[tuple[Name, ScanNumber], ...] = ()  # recent cues, for whoever missed their ticks
 
 
 class Detection(NamedTuple):
@@ -120,12 +133,25 @@ class Batch(NamedTuple):
 # From a radar to its neighbours
 
 
+# A batch as whole numbers; node/sharing/packing.py has their meaning.
+Packed = tuple[Annotated[int, Meta(ge=-(2**62), le=2**62)], ...]
+
+
+class Passed(NamedTuple):
+    """A batch that is repeated or relayed."""
+
+    radar: Place
+    age: Age
+    batch: Packed
+
+
 class Share(NamedTuple):
     """Sent before fusing: this scan's batch, and any that a neighbour still lacks."""
 
-    radar: Name
-    batches: tuple[Batch, ...]
-    last_miss: ScanNumber  # when the sender last went without a neighbour's batch
+    radar: Place
+    batch: Packed
+    missed: Age = 0  # when it last went without a neighbour's batch; 0 if not lately
+    others: tuple[Passed, ...] = ()
 
 
 class Sketch(NamedTuple):
@@ -138,11 +164,12 @@ class Sketch(NamedTuple):
 class Summary(NamedTuple):
     """Sent after fusing, when there is need of it."""
 
-    radar: Name
-    oldest: ScanNumber  # the earliest scan whose batches it can still use
-    held: dict[Name, bytes]  # by origin: bit n is set if it has the batch of n scans ago
-    sketch: Sketch | None
-    slow: Names = ()  # neighbours whose last share came late
+    radar: Place
+    oldest: Age  # of the earliest scan whose batches it can still use
+    # By origin: bit n is set if it has the batch of n scans ago. None if it asks for no repeats.
+    held: dict[Place, bytes] | None
+    sketch: Sketch | None = None
+    slow: tuple[Place, ...] = ()  # neighbours whose last share came late
 
 
 # To the monitor
@@ -152,7 +179,8 @@ class FaultCount(NamedTuple):
     seen: Count  # messages that met the fault
     hit: Count  # messages that it lost, delayed, doubled or damaged
     bursts: Count  # runs of hits
-    delay_s: Number  # summed over the hits
+    delay_s: Number  # summed over the next
+    timed: Count  # its hits; but of a fault that delays, only those that were then delivered
 
 
 class LinkCount(NamedTuple):
@@ -198,7 +226,7 @@ class Report(NamedTuple):
     radar: Name
     scan: ScanNumber
     down: bool  # under a crash fault, or after an error
-    rejoined: bool  # the process is new or has missed ticks, and began afresh in this scan
+    rejoined: bool  # the process is new or was long away, and began afresh in this scan
     selector: str
     looks: Looks
     tracks: Tracks
@@ -228,7 +256,7 @@ class Truth(NamedTuple):
 class Controls(NamedTuple):
     """What operators have asked for: the scenario's faults and changes, and those made live."""
 
-    epoch: Count  # differs each time that a truth server starts
+    epoch: Count  # a truth server starts with a new one, and takes that of a Restore
     faults: tuple[Fault, ...]
     changes: tuple[Change, ...]
     paused: bool
@@ -237,6 +265,7 @@ class Controls(NamedTuple):
     finished: bool
     invalid: Count  # frames that the truth server has dropped
     clock_s: Number = 0.0  # its own monotonic time, as it sent this
+    lost_at: ScanNumber = 0  # the scan from which a restarted server went on with no Restore
 
 
 # From the monitor to the truth server

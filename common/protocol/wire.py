@@ -1,13 +1,12 @@
 """Messages to bytes and back. Whatever comes in, `decode` gives a message or a MessageError."""
 
-import struct
 import zlib
 from functools import cache, lru_cache
 from types import GenericAlias
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
-from msgspec import DecodeError, msgpack
+from msgspec import DecodeError, Raw, msgpack
 from pydantic import TypeAdapter
 
 from radarnet.common.errors import RadarnetError, TooLargeError
@@ -15,8 +14,9 @@ from radarnet.common.protocol import messages as m
 from radarnet.common.scenario.faults import AnyFault, Fault
 from radarnet.common.scenario.values import Section
 
-VERSION = 2
+VERSION = 4
 MAX_FRAME_BYTES = 8_000_000
+MAX_SEQUENCE = 0xFFFF  # after it comes 1
 
 # A kind's number on the wire is its place here, so new ones go at the end.
 KINDS: tuple[type, ...] = (
@@ -40,11 +40,12 @@ KINDS: tuple[type, ...] = (
 )
 
 _NUMBER_OF = {kind: number for number, kind in enumerate(KINDS)}
-_HEAD = struct.Struct("<BBII")  # version, kind, slot, sequence; the body and a CRC-32 follow
+_VERSION_BYTE = bytes([VERSION])
 _CRC_BYTES = 4
-_MAX_KEPT_BYTES = 100_000  # of one list of names, which takes many times that once it is read
+_MAX_KEPT_BYTES = 100_000  # of one list, which takes many times that once it is read
 _CRC_OF_SOUND_FRAME = 0x2144DF1C  # that of any bytes followed by their own CRC-32
-_IDLE_HEAD = bytes([VERSION, _NUMBER_OF[m.Idle]])
+_IDLE_HEAD = _VERSION_BYTE + msgpack.encode((_NUMBER_OF[m.Idle], 0, 0, ()))[:2]
+_Envelope = tuple[m.Count, m.Count, m.Count, Raw]  # kind, slot, sequence and the fields
 
 
 class MessageError(RadarnetError):
@@ -58,8 +59,11 @@ class Header(NamedTuple):
 
 
 def encode(message: tuple[Any, ...], slot: int = 0, sequence: int = 0) -> bytes:
-    head = _HEAD.pack(VERSION, _NUMBER_OF[type(message)], slot, sequence)
-    frame: bytes = head + _ENCODER.encode(message)
+    """The version, then one MessagePack array, and then a CRC-32 of both."""
+    fields = message
+    if isinstance(message, m.Share) and not message.others:  # each byte counts on a narrow link
+        fields = message[: 3 if message.missed else 2]
+    frame = _VERSION_BYTE + _ENCODER.encode((_NUMBER_OF[type(message)], slot, sequence, fields))
     if len(frame) + _CRC_BYTES > MAX_FRAME_BYTES:
         raise TooLargeError(
             f"a {type(message).__name__} message of {len(frame):,} bytes is over the limit of "
@@ -68,21 +72,29 @@ def encode(message: tuple[Any, ...], slot: int = 0, sequence: int = 0) -> bytes:
     return frame + zlib.crc32(frame).to_bytes(_CRC_BYTES, "little")
 
 
-def header(frame: bytes) -> Header:
-    """Checks size, checksum and version, without reading the body."""
+def _opened(frame: bytes) -> tuple[Header, Raw]:
+    """Checks size, checksum and version, without reading the fields."""
     if not _is_whole(frame):
         raise MessageError(f"a frame of {len(frame)} bytes with a wrong size or checksum")
-    version, kind, slot, sequence = _HEAD.unpack_from(frame)
-    if version != VERSION:
-        raise MessageError(f"protocol version {version}, not {VERSION}")
+    if frame[0] != VERSION:
+        raise MessageError(f"protocol version {frame[0]}, not {VERSION}")
+    try:
+        kind, slot, sequence, fields = _ENVELOPE.decode(memoryview(frame)[1:-_CRC_BYTES])
+    except (DecodeError, RecursionError) as error:
+        raise MessageError(f"not a frame of ours: {error}") from None
     if kind >= len(KINDS):
         raise MessageError(f"unknown kind {kind}")
-    return Header(KINDS[kind], slot, sequence)
+    return Header(KINDS[kind], slot, sequence), fields
 
 
 def other_version(frame: bytes) -> int | None:
-    """That of a sound frame from another release. Every version has this head and checksum."""
+    """That of a sound frame from another release. All have this first byte and checksum."""
     return frame[0] if frame and frame[0] != VERSION and _is_whole(frame) else None
+
+
+@lru_cache(maxsize=2)
+def idle(slot: int) -> bytes:
+    return encode(m.Idle(), slot)
 
 
 def is_idle(frame: bytes) -> bool:
@@ -90,13 +102,13 @@ def is_idle(frame: bytes) -> bool:
 
 
 def decode(frame: bytes) -> object:
-    return _body(frame, header(frame).kind)
+    return Frame(frame).message()
 
 
 class Frame:
     """Bytes off a link. Radars in one process share one, and so the work of reading it."""
 
-    __slots__ = ("_header", "_message", "data")
+    __slots__ = ("_fields", "_header", "_message", "data")
 
     def __init__(self, data: bytes) -> None:
         self.data = data
@@ -104,23 +116,24 @@ class Frame:
         self._message: object = None
 
     def header(self) -> Header:
-        self._header = self._header or header(self.data)
+        if self._header is None:
+            self._header, self._fields = _opened(self.data)
         return self._header
 
     def message(self) -> object:
         if self._message is None:
-            self._message = _body(self.data, self.header().kind)
+            self._message = _read(self.header().kind, self._fields)
         return self._message
 
 
 def _is_whole(frame: bytes) -> bool:
-    fits = _HEAD.size + _CRC_BYTES < len(frame) <= MAX_FRAME_BYTES
+    fits = 1 + _CRC_BYTES < len(frame) <= MAX_FRAME_BYTES
     return fits and zlib.crc32(frame) == _CRC_OF_SOUND_FRAME
 
 
-def _body(frame: bytes, kind: type) -> object:
+def _read(kind: type, fields: Raw) -> object:
     try:
-        message = _with_rosters(_decoder(kind).decode(memoryview(frame)[_HEAD.size : -_CRC_BYTES]))
+        message = _with_lists(_decoder(kind).decode(fields))
     except (DecodeError, ValueError, TypeError, OverflowError, RecursionError) as error:
         raise MessageError(f"not a valid {kind.__name__}: {error}") from None
     if not _rows_agree(message):
@@ -128,27 +141,28 @@ def _body(frame: bytes, kind: type) -> object:
     return message
 
 
-def _with_rosters(message: Any) -> Any:
+def _with_lists(message: Any) -> Any:
+    """Reading them anew in every tick and report shows in how many radars a machine can hold."""
     if isinstance(message, m.Tick):
-        targets, live = _names(message.targets, _NAMES), _names(message.live, _NAMES)
-        return message._replace(targets=targets, live=live)
+        targets, live = _list(message.targets, _NAMES), _list(message.live, _NAMES)
+        return message._replace(
+            targets=targets, live=live, numbers=_list(message.numbers, _NUMBERS)
+        )
     if isinstance(message, m.Report):
-        names = _names(message.tracks.names, _TRACK_NAMES)
+        names = _list(message.tracks.names, _TRACK_NAMES)
         return message._replace(tracks=message.tracks._replace(names=names))
     if isinstance(message, m.Truth):
-        return message._replace(tick=_with_rosters(message.tick))
+        return message._replace(tick=_with_lists(message.tick))
     return message
 
 
-def _names(roster: Any, decoder: "msgpack.Decoder[m.Names]") -> m.Names:
-    packed = bytes(roster)
-    return (
-        _read_names(packed, decoder) if len(packed) <= _MAX_KEPT_BYTES else decoder.decode(packed)
-    )
+def _list(raw: Any, decoder: "msgpack.Decoder[Any]") -> Any:
+    packed = bytes(raw) or b"\x90"  # a field that is left out is empty
+    return _kept_list(packed, decoder) if len(packed) <= _MAX_KEPT_BYTES else decoder.decode(packed)
 
 
 @lru_cache(maxsize=8)
-def _read_names(packed: bytes, decoder: "msgpack.Decoder[m.Names]") -> m.Names:
+def _kept_list(packed: bytes, decoder: "msgpack.Decoder[Any]") -> Any:
     return decoder.decode(packed)
 
 
@@ -161,6 +175,8 @@ def _decoder(kind: type) -> "msgpack.Decoder[Any]":
 def _rows_agree(message: object) -> bool:
     if isinstance(message, m.Report):
         return len(set(map(len, message.tracks))) == 1
+    if isinstance(message, m.Tick):
+        return len(message.targets) == len(message.numbers)
     return not isinstance(message, m.Truth) or len(message.targets) == len(message.states)
 
 
@@ -201,8 +217,9 @@ def _section(kind: type) -> TypeAdapter[Any]:
     return TypeAdapter(Fault if kind is AnyFault else kind)
 
 
+_ENVELOPE = msgpack.Decoder(_Envelope)
+_NAMES, _TRACK_NAMES = msgpack.Decoder(m.Names), msgpack.Decoder(tuple[m.TrackName, ...])
+_NUMBERS = msgpack.Decoder(tuple[m.TargetNumber, ...])
 _ENCODER = msgpack.Encoder(enc_hook=_to_plain)
-_NAMES = msgpack.Decoder(m.Names)
-_TRACK_NAMES = msgpack.Decoder(tuple[m.TrackName, ...])
 # By the id of an array's type, which is slow to hash. Keeping the type keeps its id taken.
 _layouts: dict[int, tuple[Any, list[int], np.dtype[Any]]] = {}

@@ -1,13 +1,14 @@
 """From a scenario as written to one in which every radar, target and link is spelled out."""
 
 import math
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from radarnet.common import draws, geo
 from radarnet.common.scenario.faults import with_ids
 from radarnet.common.scenario.model import (
+    Area,
     Nearest,
     Radar,
     RadarGrid,
@@ -15,6 +16,8 @@ from radarnet.common.scenario.model import (
     Scenario,
     Target,
 )
+
+_Placed = TypeVar("_Placed", Radar, Area)
 
 
 def expand(scenario: Scenario) -> Scenario:
@@ -25,11 +28,12 @@ def expand(scenario: Scenario) -> Scenario:
         radars += _grid(scenario.radar_grid)
     if scenario.random_targets:
         targets += _scatter(scenario.random_targets, scenario.seed)
-    recorded = scenario.recorded
-    origin = scenario.origin or (recorded.origin if recorded else None)
+    recorded, origin = scenario.recorded, scenario.given_origin
     if places := [radar.location for radar in radars if radar.location]:
         origin = origin or geo.centre(*np.transpose(places))
         radars = tuple(_on_map(radar, origin) for radar in radars)
+    if origin and scenario.area:
+        changes["area"] = _on_map(scenario.area, origin)
     if origin and recorded:
         changes["recorded"] = recorded.model_copy(update={"origin": origin})
     elif origin:
@@ -92,11 +96,11 @@ def _scatter(spec: RandomTargets, seed: int) -> tuple[Target, ...]:
     return tuple(targets)
 
 
-def _on_map(radar: Radar, origin: tuple[float, float]) -> Radar:
-    if radar.location is None:
-        return radar
-    [position] = geo.project(origin, *np.transpose([radar.location])).tolist()
-    return radar.model_copy(update={"position": tuple(position), "location": None})
+def _on_map(placed: _Placed, origin: tuple[float, float]) -> _Placed:
+    if placed.location is None:
+        return placed
+    [position] = geo.project(origin, *np.transpose([placed.location])).tolist()
+    return placed.model_copy(update={"position": tuple(position), "location": None})
 
 
 def _nearest_pairs(radars: tuple[Radar, ...], count: int) -> tuple[tuple[str, str], ...]:

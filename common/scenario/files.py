@@ -8,9 +8,10 @@ from typing import Any
 import yaml
 
 from radarnet.common.errors import InputError
+from radarnet.common.scenario.area import read_polygons
 from radarnet.common.scenario.explain import explained
 from radarnet.common.scenario.maker import Maker
-from radarnet.common.scenario.model import Scenario
+from radarnet.common.scenario.model import Area, Scenario
 from radarnet.common.scenario.python_values import plain
 from radarnet.common.scenario.references import check_references
 from radarnet.common.scenario.selector import SelectorSpec
@@ -39,18 +40,23 @@ def scenario_from(given: Mapping[str, Any], *, need_files: bool = True) -> Scena
 
 
 def _located(data: dict[str, Any], folder: Path, need_files: bool) -> Scenario:
-    scenario = move_files(checked(data), lambda file: locate(file, folder))
+    scenario = checked(data, folder)
     for place, file in named_files(scenario).items() if need_files else ():
         if not os.path.isfile(file):  # noqa: PTH113, as Path raises on a name too long
             raise Problem(f"no such file: {file}", *place)
     return scenario
 
 
-def checked(data: dict[str, Any]) -> Scenario:
-    """Call inside `explained`."""
+def checked(data: dict[str, Any], folder: Path | None = None) -> Scenario:
+    """With its paths made absolute, from `folder` or else from here. Call inside `explained`."""
+    folder = folder or Path.cwd()
     scenario = Scenario.model_validate(data)
+    if scenario.area and isinstance(file := scenario.area.geojson, str):
+        # Taken in, so that it goes wherever the scenario does: to workers, images and recordings.
+        area = Area(geojson=read_polygons(locate(file, folder)))
+        scenario = scenario.model_copy(update={"area": area})
     check_references(scenario)
-    return scenario
+    return move_files(scenario, lambda file: locate(file, folder))
 
 
 def as_data(section: Section) -> dict[str, Any]:

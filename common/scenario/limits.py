@@ -1,20 +1,25 @@
 """Limits on sizes that multiply. Each is far above real use, and short of a run that cannot end."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from radarnet.common.scenario.expand import neighbours
-from radarnet.common.scenario.model import Change, Scenario, Target
+from radarnet.common.scenario.model import Change, Radar, Scenario, Target
+from radarnet.common.scenario.sensing import Sensing
 from radarnet.common.scenario.values import Problem
 
+MAX_DETECTIONS = 128  # in one look
 MAX_LINKS = 100_000  # pairs of radars
 MAX_TRACKS = 1_000_000  # over all radars
 MAX_STATES_KEPT = 25_000_000  # over the window too; at 168 bytes each, 4 GB
-SEARCH_STATES = 1_500  # a radar's tentative tracks, and its largest grid, take as much as these
+# A radar's tentative tracks, and a grid of so many cells, take as much as so many states.
+SEARCH_CELLS, SEARCH_STATES = 20_000, 1_500
+MAX_WIDE_CLUTTER = 4  # false detections expected in a search that is wider than a sector
 MAX_TRACKS_OF_A_RADAR = 2_000  # under `sensing`; beyond it the least likely are cut
 MAX_LOOKS_FUSED = 2_000_000  # in a scan, over all radars
-MAX_PLANNING_STEPS = 2_000_000_000  # in a scan, over all radars
+MAX_STEPS = 2_000_000_000  # in a scan, over all radars
 
 _FEWER_LINKS = "Link fewer, as with `links: {nearest: 4}`"
 
@@ -31,13 +36,16 @@ def check_load(scenario: Scenario, targets: int, changes: Iterable[Change] = ())
         f"{radars:,} radars × {targets:,} targets at once make {{}} tracks",
         "Use fewer radars or fewer targets",
     )
-    states = targets * scenario.filter.modes + (SEARCH_STATES if scenario.sensing else 0)
+    cells = _grid_cells(scenario)
+    searching = math.ceil(SEARCH_STATES * max(cells / SEARCH_CELLS, 1)) if cells else 0
+    states = targets * scenario.filter.modes + searching
     _require(
         radars * states * (scenario.window + 1),
         MAX_STATES_KEPT,
         f"{radars:,} radars, with {states:,} filter states for each of {scenario.window + 1} "
         "scans of `window`, keep {} states",
-        "Shorten `window`, or use fewer radars or fewer targets",
+        "Shorten `window`, or use fewer radars or fewer targets"
+        + (", or a wider `search_sector`" if cells > SEARCH_CELLS else ""),
     )
     linked = neighbours(scenario)
     pairs = sum(map(len, linked.values())) // 2
@@ -60,11 +68,34 @@ def check_load(scenario: Scenario, targets: int, changes: Iterable[Change] = ())
     planners = {name: spec.name for name, spec in specs if spec.kind.plans_jointly}
     _require(
         sum(_planning_steps(len(linked[name]) + 1, heard[name], targets) for name in planners),
-        MAX_PLANNING_STEPS,
+        MAX_STEPS,
         f"`{next(iter(planners.values()), '')}` plans for all of a radar's neighbours, so these "
         f"{radars:,} radars with {pairs:,} links and {targets:,} targets need {{}} steps a scan",
         f"{_FEWER_LINKS}, or use a selector such as `lc-brd`",
     )
+    if scenario.sensing:
+        _require(
+            sum(heard[name] for name in planners) * cells,
+            MAX_STEPS,
+            f"planning searches on a grid of {cells:,} cells takes {{}} steps a scan",
+            f"{_FEWER_LINKS}, or use fewer beams or a wider `search_sector`",
+        )
+        false = {r.id: r.beams * _clutter_in_a_search(scenario.sensing, r) for r in scenario.radars}
+        each = [
+            sum(false.values() if relays else map(false.__getitem__, (name, *linked[name])))
+            for name in linked
+        ]
+        _require(
+            round(sum(count * min(count, MAX_TRACKS_OF_A_RADAR) for count in each)),
+            MAX_STEPS,
+            f"up to {max(each):,.0f} false detections for a radar make {{}} pairs with tracks",
+            f"{_FEWER_LINKS}, or use less `clutter_per_km2` or fewer beams",
+        )
+
+
+def grid_rings(slices: int) -> int:
+    """Of each radar's search grid, given the slices of all: a large network gets fewer."""
+    return min(max(SEARCH_CELLS // slices, 1), 8)
 
 
 def most_at_once(targets: Sequence[Target]) -> int:
@@ -78,6 +109,19 @@ def peak(first_scans: Iterable[int], last_scans: Iterable[int]) -> int:
     change = Counter(first_scans)
     change.subtract(scan + 1 for scan in last_scans)
     return max(accumulate(change[scan] for scan in sorted(change)), default=0)
+
+
+def _grid_cells(scenario: Scenario) -> int:
+    if scenario.sensing is None:
+        return 0
+    slices = sum(scenario.sensing.slices(radar.beam_width) for radar in scenario.radars)
+    return slices * grid_rings(slices)
+
+
+def _clutter_in_a_search(sensing: Sensing, radar: Radar) -> float:
+    per_radian = sensing.clutter_per_km2 / 2 * ((radar.max_range or 0) / 1000) ** 2
+    sector = min(per_radian * sensing.sectors(radar.beam_width)[1], MAX_DETECTIONS)
+    return max(sector, min(per_radian * math.tau, MAX_WIDE_CLUTTER))
 
 
 def _planning_steps(radars: int, beams: int, targets: int) -> int:

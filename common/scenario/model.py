@@ -55,10 +55,10 @@ def _shape(value: Any) -> str:
 
 
 def _mapping_or_scalar(value: Any) -> str:
-    return "<mapping>" if isinstance(value, dict) else "<scalar>"
+    return "<mapping>" if isinstance(value, dict | Section) else "<scalar>"
 
 
-class Sensor(Section):
+class Hardware(Section):
     beams: Beams
     """Measurements that the radar can take in a scan."""
     sigma_range: SigmaLength
@@ -73,7 +73,7 @@ class Sensor(Section):
     """Default: that in `sensing`."""
 
 
-class Radar(Sensor):
+class Radar(Hardware):
     id: Id
     position: tuple[Coordinate, Coordinate] | None = None
     """[x, y]: east and north."""
@@ -111,7 +111,7 @@ class Radar(Sensor):
         return self.sigma_range * factor
 
 
-class RadarGrid(Sensor):
+class RadarGrid(Hardware):
     """Radars r1, r2, ... in rows on a square grid about the origin."""
 
     count: Annotated[Whole, Field(ge=1, le=MAX_RADARS)]
@@ -162,6 +162,44 @@ class RandomTargets(Section):
     speed: Speed = 200
     lifetime: Scan | None = None
     """Scans after which each starts over, which keeps a long run in the area."""
+
+
+_LonLat = tuple[Annotated[float, Field(ge=-720, le=720)], Annotated[float, Field(ge=-90, le=90)]]
+
+
+class MultiPolygon(Section):
+    """GeoJSON's: each polygon is its outer ring and then its holes, in [lon, lat]."""
+
+    type: Literal["MultiPolygon"]
+    coordinates: tuple[tuple[tuple[_LonLat, ...], ...], ...]
+
+
+class Area(Section):
+    """A disc, or the polygons of a GeoJSON file."""
+
+    position: tuple[Coordinate, Coordinate] | None = None
+    """[x, y] of the disc's middle."""
+    location: tuple[Latitude, Longitude] | None = None
+    """[lat, lon], in place of `position`."""
+    radius: Distance | None = None
+    geojson: (
+        Annotated[
+            Annotated[str, Tag("<scalar>")] | Annotated[MultiPolygon, Tag("<mapping>")],
+            Discriminator(_mapping_or_scalar),
+        ]
+        | None
+    ) = None
+    """The file, relative to the scenario. Once that is loaded, the file's polygons stand here."""
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        given = {key for key, value in self if value is not None}
+        if given not in ({"position", "radius"}, {"location", "radius"}, {"geojson"}):
+            raise Problem(
+                "give `radius` with either `position: [x, y]` or `location: [lat, lon]`; "
+                "or give `geojson: FILE` alone"
+            )
+        return self
 
 
 class Change(Section):
@@ -282,6 +320,8 @@ class Scenario(Section):
     recorded: Recorded | None = None
     faults: Annotated[tuple[Fault, ...], Field(max_length=MAX_FAULTS)] = ()
     changes: Annotated[tuple[Change, ...], Field(max_length=MAX_CHANGES)] = ()
+    area: Area | None = None
+    """With `sensing`: where targets are scored and expected. Default: wherever a radar sees."""
 
     @model_validator(mode="before")
     @classmethod
@@ -297,6 +337,11 @@ class Scenario(Section):
         if self.origin and self.recorded and self.recorded.origin not in (None, self.origin):
             raise Problem("differs from `recorded.origin`; give only one", "origin")
         return self
+
+    @property
+    def given_origin(self) -> tuple[float, float] | None:
+        """Without one, only whoever reads the trajectory file knows where the map is."""
+        return self.origin or (self.recorded.origin if self.recorded else None)
 
     def selector_of(self, radar: Radar) -> SelectorSpec:
         return radar.selector or self.selector

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from radarnet.common.errors import InputError, suggest
 from radarnet.common.scenario.explain import explained
 from radarnet.common.scenario.faults import with_ids
-from radarnet.common.scenario.files import as_data, checked, locate, move_files
+from radarnet.common.scenario.files import as_data, checked
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.python_values import plain
 from radarnet.common.scenario.selector import SelectorSource
@@ -28,7 +27,7 @@ def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
         _assign(data, re.findall(r"[^.\[\]]+", key) or [key], value, key)
     given = ", ".join(f"{key}={getattr(value, '__name__', value)}" for key, value in values.items())
     with explained(f"{scenario.name} with {given:.300}"):
-        return move_files(checked(data), lambda file: locate(file, Path.cwd()))
+        return checked(data)
 
 
 def with_selector(scenario: Scenario, selector: SelectorSource) -> Scenario:

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Sequence
 
+from radarnet.common.scenario.area import region_of
 from radarnet.common.scenario.expand import expand, neighbours
 from radarnet.common.scenario.faults import check_fault
 from radarnet.common.scenario.limits import check_load, most_at_once
-from radarnet.common.scenario.model import Change, Scenario, Sensor
+from radarnet.common.scenario.model import Change, Hardware, Scenario
 from radarnet.common.scenario.values import MAX_RADARS, MAX_TARGETS, Problem, require_known
 from radarnet.common.scenario.yaml_text import Place
 
@@ -42,12 +43,13 @@ def check_references(written: Scenario) -> None:
             f"`{centre}` allocates every radar's beams, so it cannot be mixed", "selector"
         )
     _check_world(written, centre)
+    region_of(scenario)
     check_load(scenario, most_at_once(scenario.targets))
 
 
 def _check_world(scenario: Scenario, centre: str | None) -> None:
     """Every key that is given must mean something in the scenario's world."""
-    sensors: dict[Place, Sensor] = {("radars", n): r for n, r in enumerate(scenario.radars)}
+    sensors: dict[Place, Hardware] = {("radars", n): r for n, r in enumerate(scenario.radars)}
     if scenario.radar_grid:
         sensors["radar_grid",] = scenario.radar_grid
     if scenario.sensing is None:
@@ -58,6 +60,7 @@ def _check_world(scenario: Scenario, centre: str | None) -> None:
             if getattr(s, key) is not None
         ]
         given += [("targets", n, "rcs") for n, target in enumerate(scenario.targets) if target.rcs]
+        given += [("area",)] if scenario.area else []
         if given:
             raise Problem("has an effect only with `sensing`; add `sensing: {}`", *given[0])
         return

@@ -72,25 +72,74 @@ class AlsoInSchema:
         return {"anyOf": [handler(schema), {"type": self._json_type}]}
 
 
-def _with_units(units: dict[str, float]) -> BeforeValidator:
-    def to_si(value: Any) -> Any:
+class Units:
+    """The units that one kind of value may be written in. Called on a value, it gives SI."""
+
+    def __init__(self, factors: dict[str, float]) -> None:
+        self._factors = factors
+
+    @property
+    def plain(self) -> str:
+        """The unit of a number that is written with none."""
+        return next((unit for unit, factor in self._factors.items() if factor == 1), "")
+
+    def to_si(self, number: float, unit: str) -> float:
+        if unit not in self._factors:
+            raise ValueError(f"unit {unit!r} does not fit here{self._hint(unit)}")
+        # Rounding to 15 digits makes `1.1 km` the very same float as `1100`.
+        return float(f"{number * self._factors[unit]:.15g}")
+
+    def __call__(self, value: Any) -> Any:
         if isinstance(value, bool):
             raise ValueError(f"expected a number, got {value}")
         if not isinstance(value, str):
             return value
-        match = _NUMBER_AND_UNIT.fullmatch(value.strip().replace("−", "-"))
-        if match is None:
+        if (parts := number_and_unit(value)) is None:
             hint = "; write a decimal point and no thousands separator" if "," in value else ""
             raise ValueError(f"expected a number, got {value!r}{hint}")
-        number, unit = match.groups()
-        if unit is None:
-            return float(number)
-        if unit not in units:
-            raise ValueError(f"unit {unit!r} does not fit here{suggest(unit, units)}")
-        # Rounding to 15 digits makes `1.1 km` the very same float as `1100`.
-        return float(f"{float(number) * units[unit]:.15g}")
+        number, unit = parts
+        return self.to_si(number, unit) if unit else number
 
-    return BeforeValidator(to_si)
+    def _hint(self, unit: str) -> str:
+        return suggest(unit, self._factors)
+
+
+class _DataRates(Units):
+    def __init__(self) -> None:
+        in_bytes = {"B/s": 1, "Bps": 1, "byte/s": 1, "bytes/s": 1}
+        in_bits = dict.fromkeys(("bit/s", "bits/s", "b/s", "bps"), 1 / 8)
+        prefixes = {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
+        prefixes |= {"Ki": 2**10, "Mi": 2**20, "Gi": 2**30}
+        super().__init__(
+            {
+                prefix + unit: times * factor
+                for prefix, times in prefixes.items()
+                for unit, factor in (in_bytes | in_bits).items()
+            }
+        )
+
+    def _hint(self, unit: str) -> str:
+        """Never the nearest spelling, which may be eight times as much."""
+        return "; write bits as bit/s, kbit/s or Mbit/s, and bytes as B/s, kB/s or MB/s"
+
+
+class _CrossSections(Units):
+    def to_si(self, number: float, unit: str) -> float:
+        if unit == "dBsm":  # capped where the power would overflow, far past the bounds
+            return float(f"{10 ** (min(number, 3000) / 10):.15g}")
+        return super().to_si(number, unit)
+
+    def _hint(self, unit: str) -> str:
+        return "; write m^2 or dBsm"
+
+
+def number_and_unit(text: str) -> tuple[float, str] | None:
+    match = _NUMBER_AND_UNIT.fullmatch(text.strip().replace("−", "-"))
+    return (float(match[1]), match[2] or "") if match else None
+
+
+def _with_units(units: dict[str, float]) -> BeforeValidator:
+    return BeforeValidator(Units(units))
 
 
 def _as_id(value: Any) -> Any:
@@ -111,11 +160,11 @@ _ANGLE = _with_units({"rad": 1, "mrad": 1e-3, "deg": _DEGREE, "°": _DEGREE})
 _TURN = _with_units({"rad/s": 1, "mrad/s": 1e-3, "deg/s": _DEGREE, "°/s": _DEGREE})
 _TIME = _with_units({"s": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "min": 60, "h": 3600})
 _NOISE = _with_units({"m^2/s^3": 1, "m²/s³": 1, "m2/s3": 1, "km^2/s^3": 1e6, "km²/s³": 1e6})
-_BYTES = _with_units({"B/s": 1, "kB/s": 1e3, "MB/s": 1e6, "bit/s": 1 / 8, "kbit/s": 125})
+_BYTES = BeforeValidator(_DataRates())
 _PERCENT = _with_units({"%": 0.01})
 _DEGREES = _with_units({"deg": 1, "°": 1})
 _DECIBELS = _with_units({"dB": 1})
-_AREA = _with_units({"m^2": 1, "m²": 1, "m2": 1})
+_AREA = BeforeValidator(_CrossSections({"m^2": 1, "m²": 1, "m2": 1}))
 _PLAIN = _with_units({})
 
 # The bounds are far beyond any real radar. They keep every product in the filter finite.

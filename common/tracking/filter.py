@@ -2,7 +2,7 @@
 
 `FilterStates` has a row for each track. Others may select and join rows, but what is in one is the
 filter's own business. No method changes the states that it is given. Kernel code hands a row to
-`imm.start`, `imm.update` and `imm.estimate`, and an estimate to `ekf.innovation`.
+`imm.start`, `imm.update` and `imm.estimate`.
 """
 
 import math
@@ -14,14 +14,13 @@ from radarnet.common import kernel
 from radarnet.common.arrays import Floats, Floats1, Floats2, Floats3, Records
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.tracking import imm
-from radarnet.common.tracking.ekf import MEASUREMENT
 from radarnet.common.tracking.imm import MODE, Models
+from radarnet.common.tracking.measurement import Measurements
 
 AIRLINERS_M_S2 = 6.0
-SOON_S = 10  # see `ekf.innovation`
+SOON_S = 10  # see `measurement.rows`
 
 FilterStates = Annotated[Records, 2, MODE]
-Measurements = Annotated[Records, 1, MEASUREMENT]
 
 
 class Filter:

@@ -4,18 +4,27 @@ A track's `modes` are an array of MODE. With one mode nothing is mixed, and this
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from radarnet.common import kernel
-from radarnet.common.arrays import Floats, Floats1, Floats2, Records
+from radarnet.common.arrays import Floats, Floats1, Floats2, Records, record
 from radarnet.common.tracking import ekf
+from radarnet.common.tracking.measurement import Measurement
+from radarnet.common.tracking.motion import AXES, VX, VY
 
 MAX_TURN_RATE = 0.5  # rad/s; a slow target would otherwise spin
 LEAST_CHANCE = 1e-30  # so that a mode can always come back
 
-MODE = np.dtype((np.record, [("chance", float), ("x", float, 4), ("P", float, (4, 4))]))
+
+class Mode:
+    chance: float  # μ
+    x: Annotated[Floats, AXES]
+    P: Annotated[Floats, (AXES, AXES)]
+
+
+MODE = record(Mode)
 
 
 class Models(NamedTuple):
@@ -53,10 +62,24 @@ def imm_models(period_s: float, a: float) -> tuple[Models, Floats]:
 def start(modes: Records, chances: Floats, x: Floats, P: Floats) -> None:
     for m in range(len(modes)):
         modes[m].chance = chances[m]
-        for i in range(4):
-            modes[m].x[i] = x[i]
-            for j in range(4):
-                modes[m].P[i, j] = P[i, j]
+        copy_estimate(x, P, modes[m].x, modes[m].P)
+
+
+@kernel.inner
+def copy_estimate(x: Floats, P: Floats, to_x: Floats, to_P: Floats) -> None:
+    for i in range(AXES):
+        to_x[i] = x[i]
+        for j in range(AXES):
+            to_P[i, j] = P[i, j]
+
+
+@kernel.inner
+def widen(modes: Records, factor: float) -> None:
+    """P ← factor · P"""
+    for m in range(len(modes)):
+        for i in range(AXES):
+            for j in range(AXES):
+                modes[m].P[i, j] *= factor
 
 
 @kernel.inner
@@ -67,25 +90,25 @@ def predict(before: Records, models: Models, modes: Records, weights: Floats) ->
         ekf.predict(modes[0].x, modes[0].P, models.period_s, models.noise[0], 0.0)
         return
     for j in range(len(modes)):
-        mode = modes[j]
+        mode: Mode = modes[j]
         for i in range(len(modes)):
             weights[i] = before[i].chance * models.switching[i, j]
         mode.chance = _mix(before, weights, mode.x, mode.P)
-        sideways, speed = models.turning[j], math.hypot(mode.x[2], mode.x[3])
+        sideways, speed = models.turning[j], math.hypot(mode.x[VX], mode.x[VY])
         turn_rate = sideways / max(speed, abs(sideways) / MAX_TURN_RATE) if sideways != 0 else 0.0
         ekf.predict(mode.x, mode.P, models.period_s, models.noise[j], turn_rate)
 
 
 @kernel.inner
-def update(modes: Records, z: Any, drift_m: float) -> None:
+def update(modes: Records, z: Measurement, drift_m: float) -> None:
     """Each mode fuses `z`, and μ ← μ · N(ν; 0, S), normalised. In logs, as N may underflow."""
     if len(modes) == 1:
         ekf.update(modes[0].x, modes[0].P, z, drift_m)
         return
     best, total = -math.inf, 0.0
     for m in range(len(modes)):
-        squared, det = ekf.surprise(ekf.update(modes[m].x, modes[m].P, z, drift_m))
-        modes[m].chance = math.log(modes[m].chance) - (squared + math.log(det)) / 2
+        fit = ekf.update(modes[m].x, modes[m].P, z, drift_m)
+        modes[m].chance = math.log(modes[m].chance) - (fit.nis + math.log(fit.det_S)) / 2
         best = max(best, modes[m].chance)
     for m in range(len(modes)):
         modes[m].chance = max(math.exp(modes[m].chance - best), LEAST_CHANCE)
@@ -98,10 +121,7 @@ def update(modes: Records, z: Any, drift_m: float) -> None:
 def estimate(modes: Records, x: Floats, P: Floats, weights: Floats) -> None:
     """The modes' mixture, which is all that is seen of the track. `weights` is scratch."""
     if len(modes) == 1:
-        for i in range(4):
-            x[i] = modes[0].x[i]
-            for j in range(4):
-                P[i, j] = modes[0].P[i, j]
+        copy_estimate(modes[0].x, modes[0].P, x, P)
         return
     for m in range(len(modes)):
         weights[m] = modes[m].chance
@@ -114,7 +134,7 @@ def _mix(modes: Records, weights: Floats, x: Floats, P: Floats) -> float:
     total = 0.0
     for m in range(len(modes)):
         total += weights[m]
-    for i in range(4):
+    for i in range(AXES):
         x[i] = 0.0
         for m in range(len(modes)):
             x[i] += weights[m] * modes[m].x[i]
@@ -122,7 +142,7 @@ def _mix(modes: Records, weights: Floats, x: Floats, P: Floats) -> float:
         for j in range(i + 1):
             summed = 0.0
             for m in range(len(modes)):
-                mode = modes[m]
+                mode: Mode = modes[m]
                 summed += weights[m] * (mode.P[i, j] + (mode.x[i] - x[i]) * (mode.x[j] - x[j]))
             P[i, j] = P[j, i] = summed / total
     return total

@@ -16,6 +16,9 @@ from typing import NamedTuple
 from radarnet.common import kernel
 from radarnet.common.arrays import Floats
 
+AXES = 4
+X, Y, VX, VY = range(AXES)
+
 
 class Transition(NamedTuple):
     """The four numbers that make F."""
@@ -37,19 +40,18 @@ def transition(period_s: float, turn_rate: float) -> Transition:
 @kernel.inner
 def move(F: Transition, v: Floats) -> None:
     """v ← F v"""
-    vx, vy = v[2], v[3]
-    v[0] += F.ahead * vx - F.aside * vy
-    v[1] += F.aside * vx + F.ahead * vy
-    v[2] = F.cos * vx - F.sin * vy
-    v[3] = F.sin * vx + F.cos * vy
+    vx, vy = v[VX], v[VY]
+    v[X] += F.ahead * vx - F.aside * vy
+    v[Y] += F.aside * vx + F.ahead * vy
+    v[VX] = F.cos * vx - F.sin * vy
+    v[VY] = F.sin * vx + F.cos * vy
 
 
 @kernel.inner
 def add_noise(P: Floats, period_s: float, q: float) -> None:
     """P ← P + Q"""
     t = period_s
-    for position in range(2):
-        velocity = position + 2
+    for position, velocity in ((X, VX), (Y, VY)):
         P[position, position] += q * t * t * t / 3
         P[position, velocity] += q * t * t / 2
         P[velocity, position] += q * t * t / 2

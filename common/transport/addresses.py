@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 from radarnet.common.errors import InputError
 
 USUAL_HTTP_PORT = 8000
+BACKLOG = 2048  # connections that wait to be accepted
 
 
 class Address(NamedTuple):
@@ -32,7 +33,7 @@ def listen(text: str) -> socket.socket:
     address = Address.parse(text)
     family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
     try:
-        listener = socket.create_server(address, family=family, backlog=512)
+        listener = socket.create_server(address, family=family, backlog=BACKLOG)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(f"port {address.port} on {address.host} is already in use") from None

@@ -39,8 +39,12 @@ class Silence:
 
     def watch(self, attempt: Socket) -> None:
         """Before it connects. Only a socket that replaces a silent one is worth the descriptors."""
-        events = attempt.get_monitor_socket(sum(_CAUSES), f"inproc://events-{next(_NUMBERS)}")
-        self._watched, self._seen = (attempt, events), set()
+        try:
+            events = attempt.get_monitor_socket(sum(_CAUSES), f"inproc://events-{next(_NUMBERS)}")
+        except zmq.ZMQError:  # there are none to spare, and the link matters more
+            attempt.disable_monitor()
+        else:
+            self._watched, self._seen = (attempt, events), set()
 
     def unwatch(self) -> None:
         """Before that socket is closed."""

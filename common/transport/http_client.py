@@ -15,7 +15,7 @@ TIMEOUT_S = 15
 MAX_ANSWER_BYTES = 64_000_000
 
 
-class Client:
+class HttpClient:
     def __init__(self, url: str, token: str | None, timeout_s: float = TIMEOUT_S) -> None:
         """`url` may be the dashboard's link. The token in that wins, as it is that monitor's."""
         try:

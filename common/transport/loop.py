@@ -10,12 +10,14 @@ import select
 import selectors
 import socket
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from typing import Any, Self, cast
 
 import zmq
 
 from radarnet.common.protocol.wire import MAX_FRAME_BYTES
+from radarnet.common.transport.awake import AwakeClock
+from radarnet.common.transport.crowd import Crowd
 from radarnet.common.transport.keys import Keys
 
 Socket = zmq.Socket[bytes]
@@ -31,6 +33,7 @@ log = logging.getLogger(__name__)
 class SocketLoop:
     def __init__(self, keys: Keys | None) -> None:
         self.keys = keys
+        self.awake = AwakeClock()
         self.chores: list[Callable[[float], None]] = []  # called with the time
         self.chores_every_s = 0.1  # at the latest
         self._context: zmq.Context[Socket] = zmq.Context()
@@ -70,6 +73,7 @@ class SocketLoop:
             if only is not None:
                 self._read_all(now)
             self._chores_due = now + self.chores_every_s
+            self.awake.now()  # or a quiet spell would pass for a stall
             for chore in self.chores:
                 chore(now)
 
@@ -111,13 +115,14 @@ class SocketLoop:
         del self._readers[opened]
         opened.close()
 
-    def serve(self, server: Socket, listener: socket.socket, allowed: Iterable[str]) -> None:
+    def serve(self, server: Socket, listener: socket.socket, allowed: Collection[str]) -> None:
         """Accept connections from `listener`; with keys, only those of the `allowed` services."""
         if self.keys:
             domain = f"fd{listener.fileno()}"
             self._admit(domain, {self.keys.of(name) for name in allowed})
             server.zap_domain = domain.encode()
             server.curve_server = True
+        self.chores.append(Crowd(listener, len(allowed)))
         listener.setblocking(False)
         port = listener.getsockname()[1]
         server.set(zmq.USE_FD, listener.detach())

@@ -4,12 +4,13 @@ libzmq's heartbeats stay off, as they can abort the process when a queue is full
 server speaks about twice a second, and a client that hears nothing builds its socket anew.
 """
 
+import errno
 import ipaddress
 import math
 import socket
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 
 import zmq
@@ -34,7 +35,7 @@ IDLE = wire.encode(Idle())
 class Publisher:
     """PUB that repeats its current frames to each new subscriber, so none joins too late."""
 
-    def __init__(self, loop: SocketLoop, listener: socket.socket, allowed: Iterable[str]) -> None:
+    def __init__(self, loop: SocketLoop, listener: socket.socket, allowed: Collection[str]) -> None:
         self._loop = loop
         self._socket = loop.open(zmq.XPUB, self._greet)
         self._socket.set(zmq.XPUB_VERBOSE, 1)
@@ -76,7 +77,7 @@ class Router:
         self,
         loop: SocketLoop,
         listener: socket.socket,
-        allowed: Iterable[str],
+        allowed: Collection[str],
         on_frame: Callable[[bytes, bytes, bytes | None], None],
     ) -> None:
         self._loop = loop
@@ -114,12 +115,13 @@ class Client:
         on_frame: Callable[[bytes], None],
         topic: bytes = b"",
     ) -> None:
-        self.heard_at = -SILENCE_S
+        self._now = loop.awake.now  # every time in here is by this clock
+        self._heard_at = -math.inf
         self._loop = loop
         self._server_key = loop.keys.of(peer) if loop.keys else None
         self._address = address
         self._version = VersionCheck(f"{peer} at {address}")
-        self._silence = Silence(f"{peer} at {address}", time.monotonic())
+        self._silence = Silence(f"{peer} at {address}", self._now())
         self._on_frame = on_frame
         self._topic = topic
         self._socket: Socket | None = None
@@ -128,11 +130,11 @@ class Client:
         self._found: str | None = None
         self._host: str | None = None  # that the socket leads to
         self._look_again_at = math.inf
-        loop.chores.append(self._mend)
-        self._mend(time.monotonic())
+        loop.chores.append(lambda _now: self._mend())
+        self._mend()
 
     def is_silent(self) -> bool:
-        return time.monotonic() - self.heard_at > SILENCE_S
+        return self._now() - self._heard_at > SILENCE_S
 
     def poll(self, until: float | None = None) -> None:
         """The loop's `poll`, woken by this peer alone."""
@@ -148,19 +150,22 @@ class Client:
     def _read(self) -> None:
         assert self._socket is not None
         frame = self._socket.recv(zmq.NOBLOCK)[len(self._topic) :]
-        self.heard_at = time.monotonic()
+        self._heard_at = self._now()
         self._version.check(frame)
         self._on_frame(frame)
 
-    def _mend(self, now: float) -> None:
-        self._silence.review(now, self.heard_at)
+    def _mend(self) -> None:
+        now = self._now()
+        self._silence.review(now, self._heard_at)
         is_due = now >= self._retry_at and (self.is_silent() or now >= self._look_again_at)
         if self._lookup is None and is_due:
             try:
                 self._found = str(ipaddress.ip_address(self._address.host))
             except ValueError:
                 # In a thread of ours: a slow lookup inside libzmq stalls all of its sockets.
-                self._lookup = threading.Thread(target=self._look_up, daemon=True)
+                self._lookup = threading.Thread(
+                    target=self._look_up, args=(self.is_silent(),), daemon=True
+                )
                 self._lookup.start()
                 self._look_again_at = now + LOOK_AGAIN_S
         if self._lookup is not None and not self._lookup.is_alive():
@@ -169,9 +174,14 @@ class Client:
             self._found = None
             if self.is_silent() or found != self._host:
                 self._host, self._retry_at = found, now + SILENCE_S
-                self._connect(found)
+                try:
+                    self._connect(found)
+                except zmq.ZMQError as error:  # a crowd on our own port can take every file
+                    if error.errno not in (errno.EMFILE, errno.ENFILE):
+                        raise
+                    self._retry_at = now + HEARTBEAT_S
 
-    def _look_up(self) -> None:
+    def _look_up(self, is_silent: bool) -> None:
         try:
             answers = socket.getaddrinfo(*self._address, type=socket.SOCK_STREAM)
         except (OSError, UnicodeError):
@@ -179,15 +189,15 @@ class Client:
             return
         # A name may have several addresses. Keep one that answers, or else try the next.
         hosts = sorted({str(answer[4][0]) for answer in answers}, key=lambda h: (":" in h, h))
-        place = hosts.index(self._host) + self.is_silent() if self._host in hosts else 0
+        place = hosts.index(self._host) + is_silent if self._host in hosts else 0
         self._found = hosts[place % len(hosts)]
 
     def _connect(self, host: str) -> None:
-        if (earlier := self._socket) is not None:
-            self._silence.unwatch()
-            self._loop.close(earlier)
+        earlier = self._socket
         self._socket = self._loop.open(zmq.SUB if self._topic else zmq.DEALER, self._read)
         if earlier is not None:
+            self._silence.unwatch()
+            self._loop.close(earlier)
             self._silence.watch(self._socket)
         self._socket.ipv6 = ":" in host
         if self._server_key:

@@ -16,12 +16,15 @@ from starlette.exceptions import HTTPException
 from starlette.types import Scope
 
 from radarnet.common.errors import InputError, NetworkError
+from radarnet.common.transport.addresses import BACKLOG
+from radarnet.monitor.api.connections import Connection
 from radarnet.monitor.api.guard import Guard, refusal
 from radarnet.monitor.api.read_routes import read_routes
 from radarnet.monitor.views.geography import Feature
 from radarnet.monitor.views.source import NoSuchScan, Source
 
 STATIC = Path(__file__).parent.with_name("static")
+ACCEPTED_AT_ONCE = 8  # each takes a file before it is counted
 
 _STATUS = {NoSuchScan: 404, InputError: 422, NetworkError: 503}
 # The browser itself then refuses any outside request, inline script or framing.
@@ -62,9 +65,22 @@ class Server(uvicorn.Server):
     """`run([listener])` serves until a signal, or until `should_exit` is set."""
 
     def __init__(self, app: FastAPI) -> None:
-        super().__init__(
-            uvicorn.Config(app, log_level="error", access_log=False, lifespan="off", ws="none")
+        config = uvicorn.Config(
+            app,
+            log_level="error",
+            access_log=False,
+            lifespan="off",
+            ws="none",
+            loop="asyncio",
+            http=Connection,
+            backlog=ACCEPTED_AT_ONCE,
         )
+        super().__init__(config)
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        for listener in sockets or ():  # asyncio has one number for the batch and for the queue
+            listener.listen(BACKLOG)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         # A stream never ends by itself, and a stalled client would be waited for.

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Depends, HTTPException, Path, Response
+from fastapi import APIRouter, Body, Depends, HTTPException, Path, Query, Response
 from fastapi.responses import PlainTextResponse
 from fastapi.security import HTTPBearer
 from pydantic import Field, RootModel, ValidatorFunctionWrapHandler, WrapValidator
@@ -52,6 +52,10 @@ def _in_words(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
         return validate(value)
 
 
+_IdQuery = Annotated[
+    str | None,
+    Query(max_length=MAX_ID_LENGTH, description="For any id, even `..`, which no path can hold."),
+]
 _EXPLAINED = WrapValidator(_in_words)
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     401: {"model": Refusal, "description": "The token is missing or wrong"},
@@ -92,10 +96,10 @@ def control_routes(live: Live, feed: Feed) -> APIRouter:
         """Add a fault, from the next scan or its `start`. The answer has its id."""
         return (await send(lambda n: m.AddFault(n, fault.root)))[0]
 
-    @changes.delete("/faults", response_model_exclude_none=True)
-    async def clear_faults() -> Faults:
-        """End every fault. The answer lists them."""
-        return await clear(None)
+    @changes.delete("/faults", response_model_exclude_none=True, responses=_NOT_FOUND)
+    async def clear_faults(id: _IdQuery = None) -> Faults:
+        """End every fault, or only the one with `id`. The answer lists them."""
+        return await clear(id)
 
     @changes.delete("/faults/{id:path}", response_model_exclude_none=True, responses=_NOT_FOUND)
     async def clear_fault(id: Annotated[str, Path(max_length=MAX_ID_LENGTH)]) -> Faults:

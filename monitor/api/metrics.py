@@ -8,6 +8,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from radarnet.monitor.asterix.sender import Counts
+from radarnet.monitor.scoring.sums import LIVING
 from radarnet.monitor.views.responses import State
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -19,13 +20,24 @@ _FIGURES: _Table = (
     ("position_rmse_meters", "position_rmse", "Position error against truth."),
     ("nees", "nees", "Mean NEES; 4 when the filter is consistent."),
     ("gospa", "gospa", "GOSPA on position, in metres."),
-    ("held", "held", "Share of the targets in range that have a track."),
+    ("held", "held", "Share of the scored targets that have a track."),
     ("false_tracks", "false_tracks", "Confirmed tracks with no target, for each radar."),
     ("switches", "switches", "Times that a target's track has changed name, for each radar."),
-    ("time_to_track", "time_to_track", "Mean seconds from coming into range to a track, so far."),
+    ("time_to_track", "time_to_track", "Mean seconds from entering to a track, so far."),
     ("search_share", "search_share", "Share of the looks that search."),
+    ("gospa_heard", "gospa_heard", "GOSPA of living radars, on the targets that they hear of."),
+    ("held_heard", "held_heard", "Share of those targets that have a track."),
 )
-_NETWORK: _Table = (("scan", "scan", "The last scan that was scored."), *_FIGURES)
+_NETWORK: _Table = (
+    ("scan", "scan", "The last scan that was scored."),
+    *_FIGURES,
+    ("covered", "covered", "Share of the scored targets that a living radar could detect."),
+    ("held_by_any", "held_by_any", "Share of the scored targets that a living radar holds."),
+    ("peak_bits_per_s", "peak_bits_per_s", "On the busiest link, in its busiest second so far."),
+)
+_LIVING: _Table = [
+    (name, key, f"{text} Over living radars.") for name, key, text in _FIGURES if key in LIVING
+]
 _CLOCK: _Table = (
     ("truth_alive", "truth_alive", "1 while the truth server is heard."),
     ("paused", "paused", "1 while the clock is paused."),
@@ -75,6 +87,7 @@ class _StateCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         state = self._state
         yield from _families("", _NETWORK, [], [([], state)])
+        yield from _families("living_", _LIVING, [], [([], state.living)])
         if state.clock:
             yield from _families("", _CLOCK, [], [([], state.clock)])
         yield GaugeMetricFamily("radarnet_targets", "Targets in the air.", len(state.targets))

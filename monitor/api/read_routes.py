@@ -17,6 +17,7 @@ from radarnet.monitor.api import metrics
 from radarnet.monitor.views.geography import Feature, geography
 from radarnet.monitor.views.link_history import link_series
 from radarnet.monitor.views.responses import (
+    Area,
     Body,
     Events,
     Health,
@@ -80,6 +81,8 @@ def read_routes(source: Source, own_shapes: Sequence[Feature]) -> APIRouter:
     async def events(radar: int | None, target: str | None) -> AsyncIterator[str]:
         """Always the newest, so a client that is slow to read skips scans and queues none."""
         nonlocal streams
+        if streams >= MAX_STREAMS:  # it was asked for in the same instant as the last
+            return
         streams += 1
         try:
             state_sent, series_sent, sent_at = -1, 0, 0.0
@@ -145,6 +148,11 @@ def read_routes(source: Source, own_shapes: Sequence[Feature]) -> APIRouter:
     async def paths(scan: ScanQuery = None) -> Response:
         """The targets' true paths over the last 240 scans."""
         return Response(_json(source.paths(scan)), media_type="application/json")
+
+    @router.get("/api/v1/area")
+    async def area() -> Area:
+        """The outline of the scenario's `area`."""
+        return Area(rings=source.setting.area)
 
     @router.get("/api/v1/geography", responses=_REFUSALS)
     async def ground() -> Response:

@@ -5,20 +5,22 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from radarnet.common.arrays import Bools, Floats
-from radarnet.monitor.recording.layout import UPPER
+from radarnet.common.arrays import Bools, Floats, Records
+from radarnet.monitor.recording.layout import STORED_VISIT, UPPER
 from radarnet.monitor.scoring.pairs import Paired
 from radarnet.monitor.scoring.snapshot import Beam
+from radarnet.monitor.scoring.visits import NO_VISITS, VISIT
 
 
 def tracks_as_cells(own: Paired) -> tuple[str | bytes, ...]:
     floats = map(as_blob, (own.states, own.covariances[..., *UPPER], own.existence))
-    return as_json(own.names), *floats, as_blob(own.confirmed, "u1"), as_blob(own.target, "<i4")
+    confirmed, scored = as_blob(own.confirmed, "u1"), as_blob(own.interest, "u1")
+    return as_json(own.names), *floats, confirmed, as_blob(own.target, "<i4"), scored
 
 
-def as_blob(array: NDArray[Any], dtype: str = "<f8") -> bytes:
+def as_blob(array: NDArray[Any], dtype: DTypeLike = "<f8") -> bytes:
     return array.astype(dtype, copy=False).tobytes()
 
 
@@ -40,7 +42,13 @@ def beams_from(named: str, whole: str | None) -> tuple[Beam, ...]:
 
 
 def tracks_from(
-    names: str, x: bytes, P: bytes, existence: bytes, flags: bytes, rows: bytes
+    names: str,
+    x: bytes,
+    P: bytes,
+    existence: bytes,
+    flags: bytes,
+    rows: bytes,
+    scored: bytes | None,
 ) -> Paired:
     count = len(listed := names_from(names))
     confirmed = flags_from(flags, count)
@@ -50,7 +58,7 @@ def tracks_from(
         covariances=covariances_from(P, count),
         existence=floats_from(existence, count),
         confirmed=confirmed,
-        interest=confirmed.astype(float),
+        interest=flags_from(scored or flags, count).astype(float),
         target=np.frombuffer(rows, "<i4").reshape(count).astype(np.intp),
     )
 
@@ -63,6 +71,10 @@ def covariances_from(blob: bytes, *shape: int) -> Floats:
 
 def flags_from(blob: bytes, count: int) -> Bools:
     return np.frombuffer(blob, "u1").reshape(count) > 0
+
+
+def visits_from(blob: bytes | None, count: int) -> Records:
+    return np.frombuffer(blob, STORED_VISIT).reshape(count).astype(VISIT) if blob else NO_VISITS
 
 
 def floats_from(blob: bytes, *shape: int) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
+from radarnet.common.scenario.fingerprint import MISMATCH
 from radarnet.common.scenario.model import Change
 from radarnet.monitor.scoring.scorer import Score
 from radarnet.monitor.scoring.snapshot import Snapshot, Status
@@ -17,6 +18,7 @@ _ABSENCES = {
     "crashed": ("is down", "A crash fault holds it."),
     "silent": ("is silent", "Its reports do not reach the monitor."),
 }
+_AFRESH = "It restarted or was long away, and lost its tracks."
 _SETTINGS = {
     "rate": "{:.1%} of messages",
     "duration": "in outages of {:g} s",
@@ -63,15 +65,24 @@ class Chronicle:
             error = report.error if report else None
             if error and (status != before or error != self._errors.get(radar)):
                 self._errors[radar] = error
-                yield Entry(snapshot.scan, f"{radar}'s selector fails", radar, "error", error)
+                what = "scenario differs" if MISMATCH in error else "selector fails"
+                yield Entry(snapshot.scan, f"{radar}'s {what}", radar, "error", error)
             elif status != "up" and status != before:
                 text, detail = _ABSENCES[status]
                 yield Entry(snapshot.scan, f"{radar} {text}", radar, "silent", detail)
             elif status == "up" and before not in (None, "up"):
-                yield Entry(snapshot.scan, f"{radar} is back", radar, "return")
+                detail = _AFRESH if report and report.rejoined else ""
+                yield Entry(snapshot.scan, f"{radar} is back", radar, "return", detail)
             elif before == status == "up" and report and report.rejoined:
-                detail = "It restarted or missed a scan, and lost its tracks."
-                yield Entry(snapshot.scan, f"{radar} starts afresh", radar, "return", detail)
+                yield Entry(snapshot.scan, f"{radar} starts afresh", radar, "return", _AFRESH)
+
+
+def controls_lost(scan: int) -> Entry:
+    detail = (
+        "The truth server and the monitor both restarted, so the run is back to its scenario. Any "
+        "fault or change that was added or cleared live is forgotten, as are the pause and speed."
+    )
+    return Entry(scan, "live faults and changes are lost", kind="error", detail=detail)
 
 
 def fault_start(fault: Mapping[str, Any]) -> Entry:

@@ -5,6 +5,8 @@ import math
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import astuple, fields
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,8 @@ from radarnet.common.protocol.messages import COUNTERS
 from radarnet.monitor.recording.layout import UPPER
 from radarnet.monitor.recording.playback import Playback
 from radarnet.monitor.scoring.snapshot import Figures, RadarRow, Snapshot
+from radarnet.monitor.scoring.sums import LIVING
+from radarnet.monitor.scoring.visits import TargetResult, by_entry, target_result
 
 Rows = Iterator[Sequence[Any]]
 
@@ -22,23 +26,29 @@ _STATE = ("x_m", "y_m", "vx_m_s", "vy_m_s")
 _COVARIANCE = tuple(f"p_{_AXES[row]}_{_AXES[column]}" for row, column in zip(*UPPER, strict=True))
 _AREA = ("bearing_rad", "width_rad", "near_m", "far_m")
 _DETECTION = ("range_m", "azimuth_rad", "sigma_range_m", "sigma_azimuth_rad")
-_FIGURES, _SEARCH = Figures._fields[:4], Figures._fields[4:]
+_FIGURES, _SEARCH, _REACH = Figures._fields[:4], Figures._fields[4:15], Figures._fields[15:]
+# Those of _REACH that a radar has.
+_HEARD = ("gospa_heard", "held_heard", "targets_heard", "newcomers", "newcomers_waited_s")
 _RADAR, _CUT = RadarRow._fields[:6], RadarRow._fields[6:]
 
 # Each also begins with `scan` and `time_s`. Programs read them by place, so a new one goes last.
 COLUMNS = {
-    "truth": ("target", *_STATE, "in_range"),
+    "truth": ("target", *_STATE, "in_range", "scored"),
     "tracks": (
         *("radar", "target", "interest", *_STATE, *_COVARIANCE),
         *("track", "confirmed", "existence"),
     ),
     "beams": ("radar", "beam", "target", "track", *_AREA),
     "measurements": ("radar", "beam", "target", *_DETECTION, "track"),
-    "metrics": (*_FIGURES, "yardstick_cost", *_SEARCH, "yardstick_gospa", "sharing"),
-    "radars": (*_RADAR, *_FIGURES, *_SEARCH, *_CUT),
+    "metrics": (
+        *(*_FIGURES, "yardstick_cost", *_SEARCH, "yardstick_gospa", "sharing"),
+        *(*_REACH, *(f"living_{name}" for name in LIVING)),
+    ),
+    "radars": (*_RADAR, *_FIGURES, *_SEARCH, *_CUT, *_HEARD),
     "links": ("from", "to", *COUNTERS),
     "faults": ("id", "kind"),
     "events": ("kind", "radar", "text", "detail"),
+    "targets": tuple(field.name for field in fields(TargetResult)),  # at the scan of its entry
 }
 TEXT_COLUMNS = {
     *("target", "radar", "track", "sharing", "status", "selector"),
@@ -72,18 +82,26 @@ def rows_by_scan(
 ) -> Iterator[tuple[str, list[Sequence[Any]]]]:
     """A table's name and some of its rows, each of which begins with the scan and its time."""
 
+    period_s = playback.setting.scan_period_s
+
     def timed(scan: int, rows: Iterable[Sequence[Any]]) -> list[Sequence[Any]]:
-        when = scan, round(scan * playback.setting.scan_period_s, 9)
+        when = scan, round(scan * period_s, 9)
         return [(*when, *map(_finite, row)) for row in rows]
 
     # An event's scan may be one that the recording lacks.
     for event in playback.events() if "events" in tables else ():
         yield "events", timed(event.scan, [(event.kind, event.radar, event.text, event.detail)])
     by_scan = [table for table in tables if table != "events"]
+    visits: dict[tuple[int, str], tuple[Any, ...]] = {}
     for done, snapshot in enumerate(playback.snapshots() if by_scan else (), 1):
         for table in by_scan:
-            yield table, timed(snapshot.scan, _rows(table, snapshot, playback))
+            if table == "targets":
+                visits |= by_entry(snapshot.targets, snapshot.visits)
+            else:
+                yield table, timed(snapshot.scan, _rows(table, snapshot, playback))
         progress(done, playback.count)
+    for (entered, target), visit in sorted(visits.items()):
+        yield "targets", timed(entered, [astuple(target_result(target, visit, period_s))])
 
 
 def _finite(value: object) -> object:
@@ -116,8 +134,8 @@ def _write(
 def _rows(table: str, snapshot: Snapshot, playback: Playback) -> Iterable[Sequence[Any]]:
     match table:
         case "truth":
-            in_range = snapshot.in_range.astype(int).tolist()
-            return zip(snapshot.targets, *snapshot.truth.T.tolist(), in_range, strict=True)
+            flags = (own.astype(int).tolist() for own in (snapshot.in_range, snapshot.scored))
+            return zip(snapshot.targets, *snapshot.truth.T.tolist(), *flags, strict=True)
         case "tracks":
             return _tracks(snapshot)
         case "beams":
@@ -126,11 +144,12 @@ def _rows(table: str, snapshot: Snapshot, playback: Playback) -> Iterable[Sequen
             return _measurements(snapshot)
         case "metrics":
             cost, gospa = playback.yardstick(snapshot.scan, None)
-            overall, first = snapshot.overall, len(_FIGURES)
-            return [(*overall[:first], cost, *overall[first:], gospa, snapshot.sharing)]
+            living = {f"living_{name}": value for name, value in vars(snapshot.living()).items()}
+            more = {"yardstick_cost": cost, "yardstick_gospa": gospa, "sharing": snapshot.sharing}
+            return [itemgetter(*COLUMNS[table])(snapshot.overall._asdict() | living | more)]
         case "radars":
-            each, first = zip(snapshot.radars, snapshot.figures, strict=True), len(_RADAR)
-            return ((*row[:first], *own, *row[first:]) for row, own in each)
+            each = zip(snapshot.radars, snapshot.figures, strict=True)
+            return (itemgetter(*COLUMNS[table])(row._asdict() | own._asdict()) for row, own in each)
         case "links":
             return (link[:-1] for link in snapshot.links)
         case _:

@@ -17,11 +17,12 @@ from radarnet.monitor.recording.events import Entry
 from radarnet.monitor.recording.layout import APPLICATION_ID, SUFFIXES
 from radarnet.monitor.recording.recorder import Part, Recorder, RecordingError, claim_recording
 from radarnet.monitor.scoring.snapshot import Snapshot
-from radarnet.monitor.scoring.yardstick import Ideal
+from radarnet.monitor.scoring.sums import Ideal
 
 PARTS = 8  # that would fill the limit
 MAX_EVENTS_HELD = 4000
 _INDEX_BYTES = 32_768  # SQLite's -shm grows by this much
+_ANY_SCAN = "SELECT EXISTS (SELECT * FROM scans)"
 
 
 class Series:
@@ -43,22 +44,23 @@ class Series:
 
     def parts(self) -> list[tuple[int, Path]]:
         """With their numbers, oldest first."""
-        named = (path for path in self._folder.iterdir() if self._names.fullmatch(path.name))
-        return sorted((number, path) for path in named if (number := self.number_of(path)))
+        return sorted((number, path) for path in self._named() if (number := self.number_of(path)))
 
     def number_of(self, path: Path) -> int | None:
-        with suppress(OSError, sqlite3.Error, ValueError):
-            if path.is_symlink() or not path.is_file():
-                return None
-            # Immutable, or SQLite would make files beside one that may not be ours.
-            address = f"{path.absolute().as_uri()}?mode=ro&immutable=1"
-            with closing(sqlite3.connect(address, uri=True)) as db:
-                db.execute("PRAGMA writable_schema = ON")  # reads one killed in mid-checkpoint
-                [(mark,)] = db.execute("PRAGMA application_id")
-                [(series, file, number)] = db.execute("SELECT series, file, number FROM part")
-            if (mark, series, file) == (APPLICATION_ID, self.mark, path.name):
-                return int(number)
-        return None
+        sql = "SELECT number FROM part WHERE series = ? AND file = ?"
+        return _peek(path, sql, self.mark, path.name) if _is_recording(path) else None
+
+    def is_empty(self, path: Path) -> bool:
+        """Whether it is what a writer leaves if it is killed before a part's first scan."""
+        may_be = _is_blank(path) or (_is_recording(path) and not _peek(path, _ANY_SCAN))
+        if not (may_be and _fold_log(path)):  # its tables and scans may be only in the log
+            return False
+        return _is_blank(path) or (bool(self.number_of(path)) and _peek(path, _ANY_SCAN) == 0)
+
+    def delete_empty(self) -> None:
+        for path in filter(self.is_empty, self._named()):
+            with suppress(OSError):
+                _delete(path)
 
     def free_name(self, after: int) -> tuple[int, Path]:
         def named(number: int) -> Path:
@@ -70,11 +72,14 @@ class Series:
         names = ((number, named(number)) for number in itertools.count(after + 1))
         return next(pair for pair in names if not any(map(os.path.lexists, _files(pair[1]))))
 
+    def _named(self) -> list[Path]:
+        return [path for path in self._folder.iterdir() if self._names.fullmatch(path.name)]
+
 
 def claim_series(place: Path, *, overwrite: bool) -> Path:
     """As `claim_recording`, but a folder will do, and a series that is there goes on."""
     series = Series(place)
-    if series.name and (overwrite or not series.number_of(place)):
+    if series.name and (overwrite or not (series.is_empty(place) or series.number_of(place))):
         return claim_recording(place, overwrite=overwrite)
     if not os.access(place.parent if series.name else place, os.R_OK | os.W_OK | os.X_OK):
         raise InputError(f"{place}: cannot write there: Permission denied")
@@ -131,6 +136,8 @@ class PartsRecorder:
     def _next_part(self) -> Recorder:
         self._close_part()
         try:
+            if not self._number:
+                self._series.delete_empty()
             earlier = self._series.parts()
             self._number, self.path = self._series.free_name(
                 max([self._number, *(number for number, _ in earlier)])
@@ -179,6 +186,28 @@ def _oldest_first(parts: list[Path]) -> Iterator[Path]:
         else:
             in_use.append(path)
     yield from in_use
+
+
+def _peek(path: Path, sql: str, *values: str) -> int | None:
+    """One number from a file that may not be ours, or may be no database at all."""
+    with suppress(OSError, sqlite3.Error, ValueError, TypeError):
+        if path.is_file() and not path.is_symlink():
+            # Immutable, or SQLite would make files beside it.
+            address = f"{path.absolute().as_uri()}?mode=ro&immutable=1"
+            with closing(sqlite3.connect(address, uri=True)) as db:
+                db.execute("PRAGMA writable_schema = ON")  # reads one killed in mid-checkpoint
+                [(number,)] = db.execute(sql, values)
+            return int(number)
+    return None
+
+
+def _is_recording(path: Path) -> bool:
+    return _peek(path, "PRAGMA application_id") == APPLICATION_ID
+
+
+def _is_blank(path: Path) -> bool:
+    """Of no bytes, or a database with no table. SQLite takes a file of one byte for one too."""
+    return _size(path) != 1 and _peek(path, "SELECT count(*) FROM sqlite_master") == 0
 
 
 def _fold_log(path: Path) -> bool:

@@ -7,9 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from radarnet.common.arrays import Bools, Floats
+from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError
 from radarnet.monitor.recording import cells
 from radarnet.monitor.recording.events import Entry, fault_end, fault_start
@@ -23,9 +21,10 @@ from radarnet.monitor.scoring.snapshot import (
     Site,
     Snapshot,
 )
-from radarnet.monitor.scoring.yardstick import Ideal, together
+from radarnet.monitor.scoring.sums import Ideal, together
 
 _SQLITE_MARK = b"SQLite format 3\0"
+_OF_TARGETS = ("in_range", "scored", "visits")
 
 
 class Playback:
@@ -68,7 +67,8 @@ class Playback:
             figures = self._of_each_radar("radars", Figures._fields, scan)
             targets, truth = self.truth(scan)
             read = self._own_tracks if self.setting.cutoff_m else self._tracks_of_every_target
-            in_range, tracks = read(scan, targets)
+            [(in_range, scored, visits)] = self._select("arrays", _OF_TARGETS, scan)
+            in_range = in_range or bytes([True]) * len(targets)
             faults = self.query(
                 "SELECT fault FROM faults WHERE ? BETWEEN first_scan AND last_scan", scan
             )
@@ -77,8 +77,10 @@ class Playback:
                 scan=scan,
                 targets=targets,
                 truth=truth,
-                in_range=in_range,
-                tracks=tracks,
+                in_range=cells.flags_from(in_range, len(targets)),
+                scored=cells.flags_from(scored or in_range, len(targets)),
+                visits=cells.visits_from(visits, len(targets)),
+                tracks=read(scan, targets),
                 beams=[cells.beams_from(*row[-2:]) for row in rows],
                 radars=[RadarRow._make((*row[:-4], row[-4] or 0, row[-3] or 0)) for row in rows],
                 figures=list(map(Figures._make, figures)),
@@ -155,9 +157,7 @@ class Playback:
         found = {row[0]: row[1:] for row in self._select(table, ("radar", *columns), scan)}
         return [found[site.radar] for site in self.setting.sites]
 
-    def _tracks_of_every_target(
-        self, scan: int, targets: tuple[str, ...]
-    ) -> tuple[Bools, list[Paired]]:
+    def _tracks_of_every_target(self, scan: int, targets: tuple[str, ...]) -> list[Paired]:
         [(interest, x, P)] = self._select("arrays", ("interest", "states", "covariances"), scan)
         shape = len(self.setting.sites), len(targets)
         arrays = (
@@ -165,16 +165,14 @@ class Playback:
             cells.covariances_from(P, *shape),
             cells.floats_from(interest, *shape),
         )
-        tracks = [of_every_target(targets, *own) for own in zip(*arrays, strict=True)]
-        return np.ones(len(targets), bool), tracks
+        return [of_every_target(targets, *own) for own in zip(*arrays, strict=True)]
 
-    def _own_tracks(self, scan: int, targets: tuple[str, ...]) -> tuple[Bools, list[Paired]]:
-        [(in_range,)] = self._select("arrays", ["in_range"], scan)
-        columns = "names", "states", "covariances", "existence", "confirmed", "target"
+    def _own_tracks(self, scan: int, targets: tuple[str, ...]) -> list[Paired]:
+        columns = "names", "states", "covariances", "existence", "confirmed", "target", "scored"
         tracks = [cells.tracks_from(*row) for row in self._of_each_radar("tracks", columns, scan)]
         if any(own.target.max(initial=-1) >= len(targets) for own in tracks):
             raise ValueError("a track is assigned to a target that does not exist")
-        return cells.flags_from(in_range, len(targets)), tracks
+        return tracks
 
     def _check_mark(self) -> None:
         try:
@@ -198,12 +196,15 @@ class Playback:
         self._format = int(found)
 
     def _read_head(self) -> None:
-        columns = self._listed(
-            "run", ("name", "scan_period_s", "scenario", "cutoff_m", "origin_lat", "origin_lon")
+        head = "name", "scan_period_s", "scenario", "cutoff_m", "area", "origin_lat", "origin_lon"
+        [(name, period_s, scenario, cutoff_m, area, *origin)] = self.query(
+            f"SELECT {self._listed('run', head)} FROM run"
         )
-        [(name, period_s, scenario, cutoff_m, *origin)] = self.query(f"SELECT {columns} FROM run")
+        rings = [[(float(x), float(y)) for x, y in ring] for ring in json.loads(area or "[]")]
         sites = self.query(f"SELECT {', '.join(Site._fields)} FROM sites ORDER BY rowid")
-        self.setting = Setting(name, float(period_s), tuple(map(Site._make, sites)), cutoff_m)
+        self.setting = Setting(
+            name, float(period_s), tuple(map(Site._make, sites)), cutoff_m, rings
+        )
         self.scenario: dict[str, Any] = json.loads(scenario)
         if None in origin:  # format 1 has it only in the scenario
             origin = dict(dict(self.scenario).get("recorded", ())).get("origin", [])

@@ -20,6 +20,7 @@ from radarnet.monitor.recording.layout import (
     PAGE_BYTES,
     PART_TABLE,
     SCHEMA,
+    STORED_VISIT,
     SUFFIXES,
     UPPER,
 )
@@ -33,7 +34,7 @@ from radarnet.monitor.scoring.snapshot import (
     Snapshots,
     setting_of,
 )
-from radarnet.monitor.scoring.yardstick import Ideal
+from radarnet.monitor.scoring.sums import Ideal
 
 CHECKPOINT_EVERY_S = 0.5
 SMALL_PART_BYTES, SMALL_PAGE_BYTES = 4_000_000, 4096  # empty tables must not fill a part
@@ -159,10 +160,8 @@ class Recorder:
         if part:
             self._db.execute(PART_TABLE)
             self._insert("part", [(part.series, self.path.name, part.number)])
-        self._insert(
-            "run",
-            [(*made, *setting[:2], cells.as_json(as_data(scenario)), setting.cutoff_m, None, None)],
-        )
+        whole, area = cells.as_json(as_data(scenario)), cells.as_json(setting.area)
+        self._insert("run", [(*made, *setting[:2], whole, setting.cutoff_m, None, None, area)])
         with self._commit():
             self._insert("sites", setting.sites)
         self._checkpoint()
@@ -180,9 +179,9 @@ class Recorder:
         scan = snapshot.scan
         truth = scan, cells.as_json(snapshot.targets), cells.as_blob(snapshot.truth)
         if self._searching:
-            self._insert(
-                "arrays", [(*truth, None, None, None, cells.as_blob(snapshot.in_range, "u1"))]
-            )
+            flags = (cells.as_blob(own, "u1") for own in (snapshot.in_range, snapshot.scored))
+            visits = cells.as_blob(snapshot.visits, STORED_VISIT)
+            self._insert("arrays", [(*truth, None, None, None, *flags, visits)])
             each = zip(snapshot.radars, snapshot.tracks, strict=True)
             self._insert(
                 "tracks", [(scan, row.radar, *cells.tracks_as_cells(own)) for row, own in each]
@@ -190,7 +189,7 @@ class Recorder:
         else:
             tracks = joined(snapshot.tracks)
             arrays = tracks.interest, tracks.states, tracks.covariances[..., *UPPER]
-            self._insert("arrays", [(*truth, *map(cells.as_blob, arrays), None)])
+            self._insert("arrays", [(*truth, *map(cells.as_blob, arrays), None, None, None)])
 
     def _checkpoint(self) -> None:
         """Keeps the main file current, for whoever copies it without its log."""

@@ -17,7 +17,7 @@ from radarnet.monitor.recording.events import Entry
 from radarnet.monitor.recording.parts import PartsRecorder
 from radarnet.monitor.recording.recorder import Recorder, RecordingError
 from radarnet.monitor.scoring.snapshot import Snapshot
-from radarnet.monitor.scoring.yardstick import Ideal
+from radarnet.monitor.scoring.sums import Ideal
 
 MAX_WAITING = 32  # a snapshot of 50 radars and 200 targets is 1.6 MB
 MAX_EVENTS_WAITING = 4000  # apart from the scans, as a slow disk must not lose the causes too
@@ -34,7 +34,9 @@ class RecordingThread:
         self._parts = PartsRecorder(place, scenario, limit) if limit else None
         self._path = place if limit else free_name(place)
         self.error: str | None = None
-        self.skipped = 0
+        self.skipped = 0  # for a slow disk, or because the monitor itself missed them
+        self._last_given = 0
+        self._is_skipping = self._has_warned = False
         self._lockstep = lockstep
         self._closing = threading.Event()
         self._jobs: queue.Queue[Callable[[Recorder | PartsRecorder], None]] = queue.Queue(
@@ -57,15 +59,17 @@ class RecordingThread:
         return self._parts.path if self._parts else self._path
 
     def add_snapshot(self, snapshot: Snapshot) -> None:
+        if self._last_given:
+            self.skipped += max(snapshot.scan - self._last_given - 1, 0)
+        self._last_given = snapshot.scan
         while self._thread.is_alive():
             try:
                 self._jobs.put(partial(self._write_scan, snapshot), self._lockstep, 0.1)
+                self._is_skipping = False
                 return
             except queue.Full:
                 if not self._lockstep:
-                    if not self.skipped and not self.error:
-                        log.warning("the disk is too slow; %s will lack some scans", self.path)
-                    self.skipped += 1
+                    self._skip(snapshot.scan)
                     return
 
     def add_yardstick(self, scan: int, radars: Sequence[Ideal]) -> None:
@@ -81,6 +85,16 @@ class RecordingThread:
         """Write what is waiting, and close the file."""
         self._closing.set()
         self._thread.join(timeout_s)
+
+    def _skip(self, scan: int) -> None:
+        if not self._is_skipping:
+            cause = self.error or "The disk is too slow."
+            self.add_event(Entry(scan, "recording skips scans", detail=cause))
+        if not (self._has_warned or self.error):
+            self._has_warned = True
+            log.warning("the disk is too slow; %s will lack some scans", self.path)
+        self._is_skipping = True
+        self.skipped += 1
 
     def _run(self, scenario: Scenario) -> None:
         """A rolling recording is meant to be left alone, so it tries again in a new part."""

@@ -3,7 +3,7 @@
 A track that was not reported coasts, so that a crash never lowers the cost.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from radarnet.common.arrays import Floats
 from radarnet.common.game.sites import interests
@@ -11,8 +11,12 @@ from radarnet.common.protocol.messages import Report, Truth
 from radarnet.common.scenario.model import Change, Scenario
 from radarnet.common.tracking.filter import Filter, estimates
 from radarnet.common.tracking.turnover import Turnover
+from radarnet.monitor.scoring.accuracy import error_sums
 from radarnet.monitor.scoring.pairs import NOTHING, Pairing, of_every_target
-from radarnet.monitor.scoring.sums import SearchSums
+from radarnet.monitor.scoring.sums import NetworkSums, SearchSums, Sums
+from radarnet.monitor.scoring.visits import NO_VISITS
+
+_NO_SUMS = NetworkSums()
 
 
 class PairByName:
@@ -29,7 +33,7 @@ class PairByName:
         self._last = [NOTHING] * len(self._scenario.radars)
         self._interest = [NOTHING.interest] * len(self._last)
 
-    def pair(self, truth: Truth, reports: Mapping[str, Report]) -> Pairing:
+    def pair(self, truth: Truth, reports: Mapping[str, Report], _living: Sequence[bool]) -> Pairing:
         tick = truth.tick
         if tick.scan != self._scan + 1:
             self._forget()
@@ -39,12 +43,14 @@ class PairByName:
             radars = self._scenario.radars_after(tick.changes)
             self._interest = list(interests(list(radars.values()), self._targets))
         self._scan, self._changes = tick.scan, tick.changes
-        paired = []
+        paired, sums = [], []
         for n, radar in enumerate(self._scenario.radars):
             x, P = self._tracks_of(n, reports.get(radar.id), turnover)
-            paired.append(of_every_target(self._targets, x, P, self._interest[n]))
+            paired.append(own := of_every_target(self._targets, x, P, self._interest[n]))
+            sums.append(Sums._make(error_sums(x, P, own.interest, own.target, truth.states)))
         self._last = paired
-        return Pairing(tracks=paired, covered=paired[0].confirmed, search=self._no_search)
+        every = paired[0].confirmed
+        return Pairing(paired, sums, self._no_search, _NO_SUMS, every, every, NO_VISITS)
 
     def _tracks_of(
         self, radar: int, report: Report | None, turnover: Turnover | None

@@ -61,6 +61,9 @@ class Gatherer:
             # In lockstep a later scan means that the network has stopped waiting for us.
             crowded = len(self._waiting) > (1 if give_up_at == math.inf else MAX_SCANS_WAITING // 2)
             complete = all(self._report(radar, scan) for radar in truth.tick.live)
+            if not complete and any(self._has_overflowed(r, scan) for r in truth.tick.live):
+                self._waiting.popleft()  # a gap of the monitor's, and not a radar's silence
+                continue
             if not (complete or crowded or now >= give_up_at):
                 return
             reports = {r: report for r in self._reports if (report := self._report(r, scan))}
@@ -70,6 +73,10 @@ class Gatherer:
             self._waiting.popleft()
             self.scored = scan
             yield self._scorer.score(truth, reports)
+
+    def _has_overflowed(self, radar: str, scan: int) -> bool:
+        reports = self._reports[radar]
+        return len(reports) == MAX_SCANS_WAITING and reports[0].scan > scan
 
     def _report(self, radar: str, scan: int) -> Report | None:
         for report in self._reports[radar]:

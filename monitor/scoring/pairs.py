@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radarnet.common.arrays import Bools, Floats, Ints
+from radarnet.common.arrays import Bools, Floats, Ints, Records
 from radarnet.common.protocol.messages import NO_TRACKS
-from radarnet.monitor.scoring.sums import SearchSums
+from radarnet.monitor.scoring.sums import NetworkSums, SearchSums, Sums
 
 
 class Paired(NamedTuple):
@@ -20,7 +20,7 @@ class Paired(NamedTuple):
     covariances: Floats  # (K, 4, 4)
     existence: Floats  # (K,)
     confirmed: Bools  # (K,)
-    interest: Floats  # (K,) its weight in the cost
+    interest: Floats  # (K,) its weight in the cost; with `sensing`, 1 if it is scored
     target: Ints  # (K,) its row in the truth, or −1 for none
 
 
@@ -31,22 +31,18 @@ class Pairing(NamedTuple):
     """One scan. Each list has an item for each radar, in the scenario's order."""
 
     tracks: list[Paired]
-    covered: Bools  # (T,) the targets that radars are expected to hold
-    search: list[SearchSums]  # all zeros in the paper's world
+    sums: list[Sums]
+    search: list[SearchSums]  # all zeros in the paper's world, like the next
+    network: NetworkSums
+    in_range: Bools  # (T,) of some radar; all of them in the paper's world, like the next
+    scored: Bools  # (T,) the targets that radars are expected to hold
+    visits: Records  # (T,) so far; none in the paper's world
 
 
 def of_every_target(targets: tuple[str, ...], x: Floats, P: Floats, interest: Floats) -> Paired:
     """A radar's tracks in the paper's world."""
     ones, flags, rows = _certain(len(targets))
-    return Paired(
-        names=targets,
-        states=x,
-        covariances=P,
-        existence=ones,
-        confirmed=flags,
-        interest=interest,
-        target=rows,
-    )
+    return Paired(targets, x, P, ones, flags, interest, rows)
 
 
 @lru_cache(maxsize=4)

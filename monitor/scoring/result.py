@@ -4,17 +4,27 @@ import dataclasses
 import math
 from dataclasses import dataclass
 from hashlib import blake2b
+from itertools import compress
+from operator import not_
 from typing import Any, cast
 from zlib import crc32
 
-import numpy as np
 from msgspec import msgpack
 
-from radarnet.common.arrays import Floats
-from radarnet.common.protocol.messages import COUNTERS, FaultCount, LinkCount
+from radarnet.common.protocol.messages import COUNTERS, FaultCount, LinkCount, Report
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.scorer import Score
-from radarnet.monitor.scoring.sums import SearchSums, Sums, added, mean
+from radarnet.monitor.scoring.sums import (
+    Living,
+    NetworkSums,
+    SearchSums,
+    Sums,
+    added,
+    effective_warmup,
+    living_of,
+    mean,
+)
+from radarnet.monitor.scoring.visits import NO_VISITS, TargetResult, by_entry, target_result
 
 
 @dataclass(frozen=True)
@@ -44,7 +54,7 @@ class FaultResult:
     mean_burst: float | None
     """Hits in a row."""
     mean_delay: float | None
-    """Seconds for each hit."""
+    """Seconds for each hit; of a delay or a bandwidth, for each that was then delivered."""
 
 
 @dataclass(frozen=True)
@@ -71,19 +81,19 @@ class Outcome:
     links: list[LinkResult] = dataclasses.field(repr=False)
     faults: list[FaultResult] = dataclasses.field(repr=False)
     targets: int = 0
-    """How many took part."""
+    """How many took part or, with an `area`, entered it."""
     never_measured: list[str] = dataclasses.field(default_factory=list, repr=False)
     """Those of them that no radar measured or, with `sensing`, ever held a track of."""
     gospa: float | None = None
     """In metres. None in the paper's world, like all that follow."""
     held: float | None = None
-    """The share of the targets in range that have a track within the cutoff."""
+    """The share of the scored targets that have a track within the cutoff."""
     false_tracks: float | None = None
     """Confirmed tracks with no target, for each radar and scan."""
     switches: float | None = None
     """Times that a target's track changed its name, for each radar."""
     time_to_track: float | None = None
-    """Mean seconds from coming into range to a confirmed track."""
+    """Mean seconds from entering to a confirmed track, of those that enter after the warm-up."""
     search_share: float | None = None
     """Of the looks."""
     gospa_by_scan: list[float] | None = dataclasses.field(default=None, repr=False)
@@ -91,6 +101,19 @@ class Outcome:
     """Over the bound on a look's detections; all radars together."""
     cut_tracks: int | None = dataclasses.field(default=None, repr=False)
     """Over the bound on a radar's tracks; all radars together."""
+    covered: float | None = None
+    """The share of the scored targets that some living radar is likely to detect."""
+    held_by_any: float | None = None
+    """The share that some living radar holds."""
+    gospa_heard: float | None = None
+    """Over living radars. Each can miss only the targets that it, or a radar it hears, can see."""
+    held_heard: float | None = None
+    living: Living = dataclasses.field(default=Living(), repr=False)
+    """Over the radars that are alive in each scan. Also in the paper's world, like the next."""
+    peak_bits_per_s: int = 0
+    """On the busiest directed link, in its busiest second."""
+    by_target: list[TargetResult] = dataclasses.field(default_factory=list, repr=False)
+    """The table `targets`. Empty in the paper's world."""
 
     def to_dict(self) -> dict[str, Any]:
         """As `radarnet run --json` prints it."""
@@ -108,102 +131,146 @@ def result_from_dict(data: dict[str, Any]) -> Outcome:
         for link in data["links"]
     ]
     faults = [FaultResult(**fault) for fault in data["faults"]]
-    return dataclasses.replace(Outcome(**data), links=links, faults=faults)
+    by_target = [TargetResult(**row) for row in data["by_target"]]
+    return dataclasses.replace(
+        Outcome(**data),
+        links=links,
+        faults=faults,
+        living=Living(**data["living"]),
+        by_target=by_target,
+    )
 
 
 class Tally:
-    """Keeps one number for each scan, so it is for runs that end."""
+    """Keeps a number for each scan and a row for each target, so it is for runs that end."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._warmup = effective_warmup(scenario)
         self._cost: list[float] = []
-        self._sums, self._search = Sums(), SearchSums()  # after the warm-up
-        self._scans = 0  # after the warm-up
+        # After the warm-up. The dead radars' are apart, as most scans have none.
+        self._scans = self._living_scans = 0
+        self._living, self._dead = Sums(), Sums()
+        self._search = _SearchTally(scenario) if scenario.sensing else None
         self._targets: tuple[str, ...] = ()
-        self._measured: dict[str, bool] = {}
-        self._gospa: list[float] = []
-        self._cut = dict.fromkeys((radar.id for radar in scenario.radars), (0, 0))
-        self._scan = self._interruptions = 0
+        self._measured: dict[str, bool] = {}  # in the paper's world
+        self._unmeasured: set[str] = set()  # of those now flying
+        self._scan = self._interruptions = self._peak_bits_per_s = 0
         self._digest = blake2b(digest_size=16)
-        self._links: dict[str, tuple[LinkCount, ...]] = {r.id: () for r in scenario.radars}
+        self._newest: dict[str, Report | None] = dict.fromkeys(r.id for r in scenario.radars)
 
     def add(self, score: Score) -> None:
-        self._interruptions += score.scan != self._scan + 1
-        self._scan = score.scan
+        scan = score.scan
+        self._interruptions += scan != self._scan + 1
+        self._scan, self._peak_bits_per_s = scan, score.peak_bits_per_s
         self._cost.append(score.total.cost)
-        if self._scenario.sensing:
-            squares = [own.squared_gospa for own in score.search]
-            self._gospa.append(math.sqrt(sum(squares) / len(squares)))
-        self._note_measured(score)
-        if score.scan > self._warmup:
+        if self._search:
+            self._search.add(score, counts=scan > self._warmup)
+        else:
+            self._note_measured(score)
+        if scan > self._warmup:
             self._scans += 1
-            self._sums = added(self._sums, [score.total])
-            self._search = added(self._search, score.search)
-        for radar in self._links:
+            self._living_scans += any(score.living)
+            if all(score.living):
+                self._living = added([self._living, score.total])
+            else:
+                self._living = added([self._living, *compress(score.sums, score.living)])
+                self._dead = added([self._dead, *compress(score.sums, map(not_, score.living))])
+        for radar in self._newest:
             if (report := score.reports.get(radar)) is None:
                 self._interruptions += 1
                 continue
             self._interruptions += report.rejoined
-            self._links[radar] = report.links
-            self._cut[radar] = report.cut_detections, report.cut_tracks
+            self._newest[radar] = report
             # A checksum first, as hashing the arrays themselves takes as long as filtering them.
-            names, *arrays = report.tracks
-            sums = [crc32(cast(Floats, array).data) for array in arrays]
-            self._digest.update(msgpack.encode((radar, score.scan, report.looks, names, sums)))
+            names, x, P, existence, confirmed = cast("tuple[Any, ...]", report.tracks)
+            sums = crc32(x), crc32(P), crc32(existence), crc32(confirmed)
+            self._digest.update(msgpack.encode((radar, scan, report.looks, names, sums)))
 
     def result(self) -> Outcome:
-        scenario = self._scenario
+        scenario, reports = self._scenario, list(filter(None, self._newest.values()))
         links = [
-            LinkResult(sender=count.sender, receiver=receiver, **count.counters())
-            for receiver, counts in self._links.items()
-            for count in counts
+            LinkResult(sender=count.sender, receiver=report.radar, **count.counters())
+            for report in reports
+            for count in report.links
         ]
-        return Outcome(
+        sums = added([self._living, self._dead])
+        living_search = self._search.living if self._search else SearchSums()
+        outcome = Outcome(
             scenario=scenario.name,
             selector=selector_label(scenario),
             seed=scenario.seed,
             warmup=self._warmup,
-            mean_cost=mean(self._sums.cost, self._scans) or 0.0,
-            position_rmse=self._sums.position_rmse,
-            nees=self._sums.nees,
+            mean_cost=mean(sums.cost, self._scans) or 0.0,
+            position_rmse=sums.position_rmse,
+            nees=sums.nees,
             bytes_per_scan=mean(sum(link.bytes for link in links), len(self._cost)) or 0.0,
             digest=self._digest.hexdigest(),
             interruptions=self._interruptions,
             cost=list(self._cost),
             links=links,
-            faults=fault_results([c for counts in self._links.values() for c in counts]),
+            faults=fault_results([count for report in reports for count in report.links]),
             targets=len(self._measured),
             never_measured=[target for target, was in self._measured.items() if not was],
-            **(self._search_results() if scenario.sensing else {}),
+            living=living_of(self._living, living_search, self._living_scans),
+            peak_bits_per_s=self._peak_bits_per_s,
         )
+        return self._search.completed(outcome, reports) if self._search else outcome
 
     def _note_measured(self, score: Score) -> None:
         if score.truth.targets != self._targets:
             self._targets = score.truth.targets
-            for target in self._targets:
-                self._measured.setdefault(target, False)
-        if all(self._measured.values()):
-            return
-        if self._scenario.sensing:  # detections do not say whose they are
-            rows = np.concatenate([own.target for own in score.tracks])
-            found = {self._targets[row] for row in rows[rows >= 0].tolist()}
-        else:
-            looks = (look for report in score.reports.values() for look in report.looks)
-            found = {look.track or "" for look in looks if look.detections}
-        self._measured.update(dict.fromkeys(found & self._measured.keys(), True))
-
-    def _search_results(self) -> dict[str, Any]:
-        detections, tracks = map(sum, zip(*self._cut.values(), strict=True))
-        return self._search.figures(len(self._cut))._asdict() | {
-            "gospa_by_scan": list(self._gospa),
-            "cut_detections": detections,
-            "cut_tracks": tracks,
-        }
+            self._unmeasured = {t for t in self._targets if not self._measured.setdefault(t, False)}
+        for report in score.reports.values() if self._unmeasured else ():
+            for look in report.looks:
+                if look.detections and look.track in self._unmeasured:
+                    self._measured[look.track] = True
+                    self._unmeasured.remove(look.track)
 
 
-def effective_warmup(scenario: Scenario) -> int:
-    return scenario.warmup if scenario.warmup < scenario.scans else 0
+class _SearchTally:
+    """What `sensing` adds."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._gospa: list[float] = []
+        self.living, self._dead, self._network = SearchSums(), SearchSums(), NetworkSums()
+        self._flown: dict[str, None] = {}
+        self._earlier: dict[tuple[int, str], tuple[Any, ...]] = {}  # visits, by entry
+        self._targets: tuple[str, ...] = ()
+        self._visits = NO_VISITS
+
+    def add(self, score: Score, *, counts: bool) -> None:
+        squares = [own.squared_gospa for own in score.search]
+        self._gospa.append(math.sqrt(sum(squares) / len(squares)))
+        if score.truth.targets != self._targets or score.truth.new:  # a visit may have ended
+            self._earlier |= by_entry(self._targets, self._visits)
+            self._flown |= dict.fromkeys(score.truth.targets)
+        self._targets, self._visits = score.truth.targets, score.visits
+        if counts:
+            self._network = added([self._network, score.network])
+            self.living = added([self.living, *compress(score.search, score.living)])
+            if not all(score.living):
+                self._dead = added([self._dead, *compress(score.search, map(not_, score.living))])
+
+    def completed(self, outcome: Outcome, reports: list[Report]) -> Outcome:
+        scenario, sums = self._scenario, added([self.living, self._dead])
+        # By when targets enter: by when they are found, only the slow ones would outlast a warm-up.
+        sums = sums._replace(found=sums.newcomers, waited_s=sums.newcomers_waited_s)
+        visits = sorted((self._earlier | by_entry(self._targets, self._visits)).items())
+        rows = [target_result(target, v, scenario.scan_period) for (_, target), v in visits]
+        targets = dict.fromkeys(row.target for row in rows) if scenario.area else self._flown
+        held = {row.target for row in rows if row.held_share}
+        return dataclasses.replace(
+            outcome,
+            **sums.figures(len(scenario.radars), self._network)._asdict(),
+            targets=len(targets),
+            never_measured=[target for target in targets if target not in held],
+            gospa_by_scan=list(self._gospa),
+            cut_detections=sum(report.cut_detections for report in reports),
+            cut_tracks=sum(report.cut_tracks for report in reports),
+            by_target=rows,
+        )
 
 
 def selector_label(scenario: Scenario) -> str:
@@ -218,14 +285,14 @@ def fault_results(links: list[LinkCount]) -> list[FaultResult]:
             counts.setdefault(name, []).append(count)
     results = []
     for name, each in sorted(counts.items()):
-        seen, hit, bursts, delay_s = map(sum, zip(*each, strict=True))
+        seen, hit, bursts, delay_s, timed = map(sum, zip(*each, strict=True))
         results.append(
             FaultResult(
                 id=name,
                 seen=seen,
                 hit=hit,
                 mean_burst=mean(hit, bursts),
-                mean_delay=mean(delay_s, hit),
+                mean_delay=mean(delay_s, timed),
             )
         )
     return results

@@ -5,19 +5,32 @@ Nothing here is a wire message or a scenario model, so a recording outlives chan
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from radarnet.common.arrays import Bools, Floats
+from radarnet.common.arrays import Bools, Floats, Records
+from radarnet.common.protocol.messages import COUNTERS
+from radarnet.common.scenario.area import region_of
 from radarnet.common.scenario.expand import neighbours
 from radarnet.common.scenario.faults import Fault
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.pairs import Paired
 from radarnet.monitor.scoring.scorer import Score
-from radarnet.monitor.scoring.sums import SearchSums, Sums, added
+from radarnet.monitor.scoring.sums import (
+    Living,
+    NetworkSums,
+    SearchSums,
+    Sums,
+    added,
+    mean,
+    root_mean,
+)
 
 MISSES_ALLOWED = 1  # one late report is an overrun, not a death
+
+_counters = attrgetter(*COUNTERS)
 
 Status = Literal["up", "crashed", "silent"]
 
@@ -37,6 +50,7 @@ class Setting(NamedTuple):
     scan_period_s: float
     sites: tuple[Site, ...]
     cutoff_m: float | None  # GOSPA's; None in the paper's world
+    area: Sequence[Sequence[Sequence[float]]] = ()  # its rings, as `Region.rings` has them
 
 
 class Figures(NamedTuple):
@@ -54,11 +68,20 @@ class Figures(NamedTuple):
     time_to_track: float | None = None
     search_share: float | None = None
     # This scan's counts, which give the six above over any span of scans.
-    targets_in_range: int | None = None
+    targets_in_range: int | None = None  # or in the area, if there is one
     looks: int | None = None
     switched: int | None = None
     found: int | None = None
     waited_s: float | None = None
+    # Format 3 of a recording added the rest.
+    covered: float | None = None  # these two are only the network's
+    held_by_any: float | None = None
+    gospa_heard: float | None = None
+    held_heard: float | None = None
+    targets_heard: int | None = None  # the weight of `held_heard`
+    peak_bits_per_s: int | None = None  # only the network's: so far, and in both worlds
+    newcomers: int | None = None  # as `found` and `waited_s`, if they entered after the warm-up
+    newcomers_waited_s: float | None = None
 
 
 class Beam(NamedTuple):
@@ -101,6 +124,8 @@ class Snapshot:
     targets: tuple[str, ...]
     truth: Floats  # (T, 4)
     in_range: Bools  # (T,) all of them, in the paper's world
+    scored: Bools  # (T,) likewise
+    visits: Records  # (T,) so far; none in the paper's world, or from an older recording
     tracks: list[Paired]  # (N,)
     beams: list[tuple[Beam, ...]]  # (N,)
     radars: list[RadarRow]  # (N,)
@@ -126,12 +151,32 @@ class Snapshot:
         assigned = self.assigned(radar)
         return [assigned.get(beam.track or "") for beam in beams]
 
+    def living(self) -> Living:
+        pairs = zip(self.radars, self.figures, strict=True)
+        if not (alive := [own for row, own in pairs if row.status == "up"]):
+            return Living()
+
+        def total(key: str, power: int = 1, *, by_track: bool = False) -> tuple[float, int]:
+            values = ((getattr(own, key), own.targets_scored if by_track else 1) for own in alive)
+            known = [(value, weight) for value, weight in values if value is not None]
+            return sum(value**power * weight for value, weight in known), sum(w for _, w in known)
+
+        return Living(
+            cost=total("cost")[0],
+            position_rmse=root_mean(*total("position_rmse_m", 2, by_track=True)),
+            nees=mean(*total("nees", by_track=True)),
+            gospa=root_mean(*total("gospa", 2)),
+            held=mean(*total("held")),
+            false_tracks=mean(*total("false_tracks")),
+        )
+
 
 def setting_of(scenario: Scenario) -> Setting:
     """The scenario is expanded, so every radar has a position."""
     sites = (Site(radar.id, *radar.site, radar.beams, radar.max_range) for radar in scenario.radars)
     cutoff = scenario.sensing.cutoff if scenario.sensing else None
-    return Setting(scenario.name, scenario.scan_period, tuple(sites), cutoff)
+    area = region.rings if (region := region_of(scenario)) else ()
+    return Setting(scenario.name, scenario.scan_period, tuple(sites), cutoff, area)
 
 
 class Snapshots:
@@ -163,7 +208,9 @@ class Snapshots:
             scan=tick.scan,
             targets=score.truth.targets,
             truth=score.truth.states,
-            in_range=score.covered,
+            in_range=score.in_range,
+            scored=score.scored,
+            visits=score.visits,
             tracks=score.tracks,
             beams=[
                 tuple(Beam(look.track, look.area, look.detections) for look in report.looks)
@@ -188,13 +235,12 @@ class Snapshots:
             scored[own.target[(own.interest > 0) & (own.target >= 0)]] = True
         each = [_figures(own, own.tracks) for own in score.sums]
         overall = _figures(score.total, int(scored.sum()))
+        overall = overall._replace(peak_bits_per_s=score.peak_bits_per_s)
         if self._scenario.sensing is None:
             return each, overall
-        pairs = zip(self._so_far, score.search, strict=True)
-        self._so_far = [added(before, [now]) for before, now in pairs]
-        now, so_far = (added(SearchSums(), sums) for sums in (score.search, self._so_far))
+        self._so_far = list(map(added, zip(self._so_far, score.search, strict=True)))
         each = list(map(_with_search, each, score.search, self._so_far))
-        return each, _with_search(overall, now, so_far)
+        return each, _with_search(overall, added(score.search), added(self._so_far), score.network)
 
     def _update(self, radar: str, score: Score) -> None:
         report = score.reports.get(radar)
@@ -215,8 +261,9 @@ class Snapshots:
         )
         for count in report.links:
             if known := self.links.get((count.sender, radar)):
-                self.links[count.sender, radar] = LinkRow(
-                    sender=count.sender, receiver=radar, faults=known.faults, **count.counters()
+                counters = _counters(count)
+                self.links[count.sender, radar] = LinkRow._make(
+                    (count.sender, radar, *counters, known.faults)
                 )
 
     def _mark_links(self, faults: tuple[Fault, ...]) -> None:
@@ -229,17 +276,23 @@ class Snapshots:
             self.links[ends] = link._replace(faults=ids)
 
 
-def _with_search(figures: Figures, now: SearchSums, so_far: SearchSums) -> Figures:
+def _with_search(
+    figures: Figures, now: SearchSums, so_far: SearchSums, network: NetworkSums | None = None
+) -> Figures:
     radars = now.radar_scans
-    ever = so_far.figures(radars)
-    six = now.figures(radars)._replace(switches=ever.switches, time_to_track=ever.time_to_track)
+    found = now.figures(radars, network)._asdict()
+    found["switches"] = so_far.switches / radars
+    found["time_to_track"] = mean(so_far.waited_s, so_far.found)
     return figures._replace(
-        **six._asdict(),
+        **found,
         targets_in_range=now.targets // radars,
         looks=now.looks,
         switched=now.switches,
         found=now.found,
         waited_s=now.waited_s,
+        targets_heard=now.targets_heard,
+        newcomers=now.newcomers,
+        newcomers_waited_s=now.newcomers_waited_s,
     )
 
 

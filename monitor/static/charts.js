@@ -21,6 +21,11 @@ const SETS = {
     held: { title: "Targets held", key: "held", ...SHARE },
     false: { title: "False tracks", key: "false_tracks", ...COUNT },
   },
+  cover: {
+    covered: { title: "Covered", key: "covered", ...SHARE },
+    any: { title: "Held by any radar", key: "held_by_any", ...SHARE },
+    heard: { title: "GOSPA heard", key: "gospa_heard", ...METRES },
+  },
   accuracy: {
     cost: { title: "Cost", key: "cost", unit: "m² + m²/s², log", beside: "yardstick", log: true },
     rmse: { title: "Position RMSE", key: "position_rmse", ...METRES },
@@ -50,6 +55,7 @@ function showChoices() {
   const whose = view.radar ?? "network";
   const choices = [
     isSearch() && ["search", `Search: ${whose}`],
+    isSearch() && !view.radar && ["cover", "Cover: network"],
     ["accuracy", `Accuracy: ${whose}`],
     view.link && ["link", `Link: ${view.link.from} → ${view.link.to}`],
   ];
@@ -60,6 +66,7 @@ function showChoices() {
 }
 
 function draw(charts, strip) {
+  if (view.radar && figures === "cover") figures = "search"; // one radar has no such figures
   showChoices();
   const merit = shownHistory();
   if (!merit) return;

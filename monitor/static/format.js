@@ -39,6 +39,7 @@ export const latitude = (value, digits) => degrees(value, "NS", digits);
 export const longitude = (value, digits) =>
   degrees(value - 360 * Math.round(value / 360), "EW", digits);
 
+export const bitRate = (value) => `${compact(value)}bit/s`.replace(/[\d.]+/, "$& ");
 export const byteRate = (value) => (value == null ? NONE : `${bytes(Math.round(value))}/s`);
 
 export function bytes(value) {

@@ -1,5 +1,6 @@
 // The map's legend: a small picture of everything that the map may draw.
 
+import { area } from "./area.js";
 import { $, element, setText } from "./dom.js";
 import { ground, usersShapes } from "./geography.js";
 import { isSearch, view } from "./store.js";
@@ -55,6 +56,7 @@ const KEYS = {
   beam: [wedge(STYLES.beam), "beam", () => !isSearch()],
   radar: [symbol("radar", 0.75), "radar"],
   dead: [symbol("dead", 0.7), "radar down"],
+  area: [ring(STYLES.area), "scored area", () => area.rings.length],
   coverage: [ring(STYLES.coverage), "coverage", hasCoverage],
   ring: [ring(STYLES.ring), "range ring", () => view.radar],
   good: [link("good"), "link"],
@@ -70,7 +72,7 @@ const KEYS = {
 const items = new Map();
 let painted = "";
 
-/** `words` replace those of the keys whose meaning follows the zoom. */
+/** `words` replace those of the keys whose meaning follows the zoom or the scenario. */
 export function showLegend(words) {
   for (const [name, [, text, applies = () => true]] of Object.entries(KEYS)) {
     if (!items.has(name)) {

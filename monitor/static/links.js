@@ -2,7 +2,7 @@
 
 import { attempt, change } from "./api.js";
 import { $, setText, toast } from "./dom.js";
-import { byteRate, count, percent } from "./format.js";
+import { bitRate, byteRate, count, percent } from "./format.js";
 import { rateNow, sparkline, wantRates } from "./link_rates.js";
 import { isReplay, onDraw, pickLink, redraw, view } from "./store.js";
 import { Table } from "./table.js";
@@ -51,7 +51,7 @@ export function cutsOn(links) {
   );
 }
 
-export const removeFault = ({ id }) => change("DELETE", `faults/${encodeURIComponent(id)}`);
+export const removeFault = ({ id }) => change("DELETE", `faults?id=${encodeURIComponent(id)}`);
 
 /** For one link, or for a link and the one back. */
 export function toggleCut(links) {
@@ -120,11 +120,12 @@ export function startLinks() {
   ];
   const table = new Table($("links"), columns, 10);
   $("troubled").onchange = redraw;
-  onDraw(({ links }) => {
+  onDraw(({ links, peak_bits_per_s: peak }) => {
     const troubled = $("troubled").checked;
     const own = links.filter(({ from, to }) => [null, from, to].includes(view.radar));
     const shown = troubled ? own.filter((link) => health(link) !== "good") : own;
     setText($("links-of"), view.radar ? `of ${view.radar}` : "");
+    setText($("peak"), peak && !view.radar ? `peak ${bitRate(peak)}` : "");
     const page = table.show(shown, troubled ? "No link is in trouble." : "No links.", isPicked);
     wantRates(view.link ? [...page, view.link] : page);
   });

@@ -1,6 +1,7 @@
 // Starts the page, once the monitor has said whether it is live or a replay.
 
 import { get, startToken } from "./api.js";
+import { startArea } from "./area.js";
 import { startCharts } from "./charts.js";
 import { $, element } from "./dom.js";
 import { startEvents } from "./events.js";
@@ -36,6 +37,7 @@ document.body.classList.toggle("replay", isReplay());
 document.body.classList.toggle("search", isSearch());
 startHeader();
 startGeography();
+if (isSearch()) startArea();
 startMap();
 startSpan();
 startEvents();

@@ -1,5 +1,6 @@
 // The map panel: where everything is on screen, and what the pointer does there.
 
+import { area, missed, unscored } from "./area.js";
 import { Camera } from "./camera.js";
 import { $, setOptions, setText, tip } from "./dom.js";
 import { count, course, latitude, longitude, metres, number, percent, roundStep } from "./format.js";
@@ -81,6 +82,7 @@ function describeSizes() {
   return {
     track: `${isSearch() ? "confirmed " : ""}track, ${leader_s} s ahead`,
     ellipse: `95% ellipse, ${size}`,
+    beyond: unscored(),
   };
 }
 
@@ -131,12 +133,15 @@ function thingAt({ offsetX, offsetY }) {
   }
   const target = nearest(view.state.targets, away, REACH_PX);
   if (target) {
-    const { id, track, in_range } = target;
-    const text = `${id}, ${track ? describeTrack(track) : in_range ? "missed" : "out of range"}`;
+    const { id, track, scored } = target;
+    const text = `${id}, ${track ? describeTrack(track) : scored ? missed(target) : unscored()}`;
     return { text, act: () => toggle("target", id) };
   }
   const stray = nearest(view.state.strays, away, REACH_PX);
-  if (stray) return { text: `${stray.confirmed ? "False" : "Tentative"}, ${describeTrack(stray)}` };
+  if (stray) {
+    const kind = stray.interest ? "False" : stray.confirmed ? "Outside the area" : "Tentative";
+    return { text: `${kind}, ${describeTrack(stray)}` };
+  }
   const beside = ({ points }) => distanceToLine([offsetX, offsetY], points);
   const arc = nearest(arcs, beside, REACH_PX / 2);
   if (!arc) {
@@ -150,14 +155,14 @@ function thingAt({ offsetX, offsetY }) {
   return { text: lines.join("\n"), act: () => toggleCut(pair) };
 }
 
-/** With `sensing`, also some of what each radar searches, but no target that none could see. */
+/** With `sensing`, also the area and some of what each radar searches, but only scored targets. */
 function worthSeeing({ radars, targets }) {
   const about = ({ position: [x, y], max_range }) => {
     const reach = isSearch() ? max_range / 2 : 0;
     return [[x - reach, y - reach], [x + reach, y + reach]];
   };
-  const inRange = targets.filter(({ in_range }) => in_range);
-  return [...radars.flatMap(about), ...inRange.map(({ position }) => position)];
+  const places = targets.filter(({ scored }) => scored).map(({ position }) => position);
+  return [...radars.flatMap(about), ...area.corners, ...places];
 }
 
 function showChoices({ radars, targets }) {

@@ -1,5 +1,6 @@
-// What lies under the traffic: the geography, coverage, range rings, the grid and the scale.
+// What lies under the traffic: the geography, the area, coverage, range rings, the grid and the scale.
 
+import { area } from "./area.js";
 import { count, multiples, roundStep } from "./format.js";
 import { ground } from "./geography.js";
 import { paintGraticule, paintLand, paintPlaces } from "./map_earth.js";
@@ -14,14 +15,20 @@ const length = (metres) => (metres >= 1000 ? `${count(metres / 1000)} km` : `${m
 
 /** It changes only with the view, so it is painted once and then copied. */
 export function paintGround(surface, camera) {
-  const key = [camera.centre, camera.scale, colours.ground, view.radar, ground.revision];
+  const key = [camera.centre, camera.scale, colours.ground, view.radar, ground.revision, area.corners];
   surface.kept(JSON.stringify(key), () => {
     paintLand(surface, camera);
     if (!paintGraticule(surface, camera)) paintGrid(surface, camera);
     paintPlaces(surface, camera);
+    paintArea(surface, camera);
     paintCoverage(surface, camera);
     paintScale(surface, camera);
   });
+}
+
+function paintArea(surface, camera) {
+  const rings = area.rings.map((ring) => ring.map((point) => camera.toScreen(point)));
+  surface.lines(rings, STYLES.area());
 }
 
 function paintCoverage(surface, camera) {

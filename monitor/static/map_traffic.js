@@ -56,17 +56,18 @@ export function paintTraffic(surface, camera, { magnification, leader_s }) {
     stamp(surface, "track", places(tracks), { colour, scale });
   };
 
-  const ghosts = strays.filter(({ confirmed }) => confirmed);
+  const ghosts = strays.filter(({ interest }) => interest);
   stamp(surface, "tentative", places(strays.filter(({ confirmed }) => !confirmed)), { scale });
   surface.lines(ghosts.map(leader), STYLES.leader(colours.down));
   stamp(surface, "false", places(ghosts), { scale });
   paintTracks(targets.flatMap(({ track }) => track ?? []));
+  paintTracks(strays.filter(({ confirmed, interest }) => confirmed && !interest)); // not scored
   if (!view.radar && !isLarge()) {
     for (const track of view.state.tracks) paintTracks([track], colourOf(track.radar));
   }
-  stamp(surface, "truth", places(targets.filter(({ in_range }) => in_range)), { scale });
-  stamp(surface, "beyond", places(targets.filter(({ in_range }) => !in_range)));
-  stamp(surface, "missed", places(targets.filter((t) => t.in_range && !t.track)), { scale });
+  stamp(surface, "truth", places(targets.filter(({ scored }) => scored)), { scale });
+  stamp(surface, "beyond", places(targets.filter(({ scored }) => !scored)));
+  stamp(surface, "missed", places(targets.filter((t) => t.scored && !t.track)), { scale });
   for (const [x, y] of places(targets.filter(({ id }) => id === view.target))) {
     const tick = ([dx, dy]) => [10, 18].map((out) => [x + out * dx, y + out * dy]);
     const ticks = [[1, 0], [-1, 0], [0, 1], [0, -1]].map(tick);

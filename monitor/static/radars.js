@@ -7,6 +7,8 @@ import { isReplay, isSearch, onDraw, toggle, view } from "./store.js";
 import { Table } from "./table.js";
 import { colourOf } from "./theme.js";
 
+const TOGETHER = { covered: percent, held_by_any: percent, gospa_heard: metres, held_heard: percent };
+
 async function edit({ id, selector }) {
   const { selectors } = await get("selectors");
   const { targets } = isSearch() ? { targets: [] } : await get("state", { radar: id });
@@ -45,9 +47,10 @@ export function startRadars() {
   ];
   const search = [
     figure("GOSPA", ({ gospa }) => metres(gospa)),
-    figure("Held", ({ held }) => percent(held), "Of the targets in range"),
+    figure("Held", ({ held }) => percent(held), "Of the scored targets"),
+    minor("Heard", (r) => metres(r.gospa_heard), "GOSPA on the targets that it can hear of"),
     minor("False", ({ false_tracks }) => brief(false_tracks), "Confirmed tracks with no target"),
-    minor("To track", (r) => seconds(r.time_to_track), "Mean time from coming into range"),
+    minor("To track", (r) => seconds(r.time_to_track), "Mean time from a target's entry"),
   ];
   const columns = [
     {
@@ -71,5 +74,8 @@ export function startRadars() {
     },
   ];
   const table = new Table($("radars"), columns, 10);
-  onDraw(({ radars }) => table.show(radars, "", ({ id }) => id === view.radar));
+  onDraw((state) => {
+    table.show(state.radars, "", ({ id }) => id === view.radar);
+    for (const [key, format] of Object.entries(TOGETHER)) setText($(key), format(state[key]));
+  });
 }

@@ -70,6 +70,7 @@ export const STYLES = {
   beam: (fill = colours["radar-0"]) => ({ fill, fillAlpha: 0.36 }),
   search: (fill = colours["radar-0"]) => ({ fill, fillAlpha: 0.2 }),
   look: (fill = colours["radar-0"]) => ({ fill, fillAlpha: 0.35, stroke: fill, alpha: 0.6 }),
+  area: () => ({ stroke: colours.accent, width: 2, fill: colours.accent, fillAlpha: 0.05 }),
   coverage: (stroke = colours["radar-0"]) => ({ stroke, alpha: 0.5, dash: [4, 4] }),
   ring: (stroke = colours["radar-0"]) => ({ stroke, alpha: 0.35 }),
   land: () => ({ fill: colours.ground, stroke: colours.coast }),

@@ -1,7 +1,8 @@
 // The table of targets or, for the picked one, who looks at it and how well each radar knows it.
 
 import { $, setText } from "./dom.js";
-import { course, metres, shorten } from "./format.js";
+import { course, metres, percent, seconds, shorten } from "./format.js";
+import { missed, unscored } from "./area.js";
 import { beamCounts } from "./matrix.js";
 import { isSearch, onDraw, pick, toggle, view } from "./store.js";
 import { Table } from "./table.js";
@@ -26,14 +27,30 @@ const ERROR = {
   text: ({ track }) => metres(track?.error),
 };
 
+const VISIT = [
+  {
+    title: "Found after",
+    kind: "number minor",
+    hint: "From its entry until some radar held it",
+    text: ({ visit }) =>
+      seconds(visit?.first_held_s == null ? null : visit.first_held_s - visit.entered_s),
+  },
+  {
+    title: "Time held",
+    kind: "number minor",
+    hint: "By some living radar, since it entered",
+    text: ({ visit }) => percent(visit?.held_share),
+  },
+];
+
 function lookers({ id }) {
   const radars = view.state.radars.filter(({ beams }) => beams.includes(id));
   return shorten(radars.map((radar) => radar.id).join(", "), 24) || "–";
 }
 
-function holders({ in_range, held_by, track }) {
-  if (!in_range) return ["out of range", "quiet"];
-  if (!track) return ["missed", "down"];
+function holders({ scored, held_by, track, ...target }) {
+  if (!scored) return [unscored(), "quiet"];
+  if (!track) return [missed(target), "down"];
   const living = view.state.radars.filter(({ alive }) => alive).length;
   return [`${held_by} of ${living}`, held_by < living ? "lossy" : "ok"];
 }
@@ -54,6 +71,7 @@ export function startTargets() {
     [
       { ...name, act: ({ id }) => pick({ target: id }) },
       isSearch() && { title: "Held by", text: (t) => holders(t)[0], tone: (t) => holders(t)[1] },
+      ...(isSearch() ? VISIT : []),
       { title: "Beams from", kind: isSearch() ? "minor" : "", text: lookers },
       COURSE,
       SIGMA,

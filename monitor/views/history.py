@@ -5,14 +5,14 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from radarnet.common.arrays import Floats
 from radarnet.monitor.scoring.snapshot import Figures, Snapshot
-from radarnet.monitor.scoring.sums import SearchFigures
-from radarnet.monitor.scoring.yardstick import Ideal, together
+from radarnet.monitor.scoring.sums import Ideal, SearchFigures, together
 from radarnet.monitor.views.responses import FaultSpan, Mark, Series
 from radarnet.monitor.views.thinned import Thinned
 
@@ -21,18 +21,17 @@ MAX_EVENTS = 1000
 MAX_MARKS = 200  # every frame of a stream carries these
 _Z_95 = 1.959964
 
-# A row is a scan's number, and then these. They begin as Figures does.
-COLUMNS = (
-    *("cost", "position_rmse", "nees", "targets_scored", *SearchFigures._fields),
-    *("yardstick", "yardstick_gospa"),
-)
+_OF_FIGURES = ("nees", "targets_scored", *SearchFigures._fields, "peak_bits_per_s")
+_own = attrgetter("cost", "position_rmse_m", *_OF_FIGURES)
+# A row is a scan's number, and then these.
+COLUMNS = ("cost", "position_rmse", *_OF_FIGURES, "yardstick", "yardstick_gospa")
 _OWN = len(COLUMNS) - len(Ideal._fields)
 
 Row = Sequence[Any]
 
 
 def row_of(scan: int, figures: Figures, yardstick: Sequence[float | None]) -> Row:
-    return scan, *figures[:_OWN], *yardstick
+    return scan, *_own(figures), *yardstick
 
 
 @dataclass(slots=True)
@@ -53,7 +52,7 @@ class History:
 
     def add(self, snapshot: Snapshot) -> None:
         each = (*snapshot.figures, snapshot.overall)
-        values = np.array([(*own[:_OWN], None, None) for own in each], float)
+        values = np.array([(*_own(own), None, None) for own in each], float)
         with self._lock:
             if self._points and snapshot.scan <= self._points[-1].scan:
                 self._points.clear()

@@ -19,6 +19,7 @@ from radarnet.monitor.recording.thread import RecordingThread
 from radarnet.monitor.scoring.pairs import NOTHING
 from radarnet.monitor.scoring.scorer import Score
 from radarnet.monitor.scoring.snapshot import Figures, LinkRow, Snapshot, Snapshots, setting_of
+from radarnet.monitor.scoring.visits import NO_VISITS
 from radarnet.monitor.views import state as shown
 from radarnet.monitor.views.history import MAX_EVENTS, MAX_POINTS, History, series
 from radarnet.monitor.views.link_history import Ends, LinkHistory, Sample
@@ -200,6 +201,8 @@ class Live:
             targets=(),
             truth=np.empty((0, 4)),
             in_range=np.empty(0, bool),
+            scored=np.empty(0, bool),
+            visits=NO_VISITS,
             tracks=[NOTHING] * count,
             beams=[()] * count,
             radars=list(self._snapshots.radars.values()),

@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from radarnet.common.scenario.faults import Fault
 from radarnet.monitor.recording.events import Kind
 from radarnet.monitor.scoring.snapshot import Status
+from radarnet.monitor.scoring.sums import Living
+from radarnet.monitor.scoring.visits import TargetResult
 
 Pair = tuple[float, float]
 
@@ -35,15 +37,22 @@ class Merit(Body):
     gospa: float | None
     """In metres."""
     held: float | None
-    """The share of the targets in range that have a confirmed track within the cutoff."""
+    """The share of the scored targets that have a confirmed track within the cutoff."""
     false_tracks: float | None
     """Confirmed tracks with no target, for each radar."""
     switches: float | None
     """Times that a target's track has changed its name so far, for each radar."""
     time_to_track: float | None
-    """Mean seconds from coming into range to a confirmed track, so far."""
+    """Mean seconds from entering to a confirmed track, so far."""
     search_share: float | None
     """Of the looks."""
+    covered: float | None
+    """The share of the scored targets that a living radar is likely to detect. Null for a radar."""
+    held_by_any: float | None
+    """The share that some living radar holds. Null for a radar."""
+    gospa_heard: float | None
+    """Over living radars. Each can miss only the targets that it, or a radar it hears, can see."""
+    held_heard: float | None
 
 
 class LookState(Body):
@@ -116,6 +125,7 @@ class Track(Body):
     error: float | None
     """Metres from the true position; null if it has no target."""
     interest: float
+    """Its weight in the cost. With `sensing`: 1 if it is scored, and else 0."""
 
 
 class FoundTrack(Track):
@@ -137,6 +147,15 @@ class TargetState(Body):
     """Living radars that have a track of it."""
     track: FoundTrack | Track | None
     """That of the radar asked for or, with none, the surest in the network. Null if missed."""
+    scored: bool
+    """It is in the scenario's `area` or, with none, in range."""
+    visit: TargetResult | None
+    """Its row of the table `targets`, so far. Null in the paper's world, and until it is scored."""
+
+
+class Area(Body):
+    rings: list[list[Pair]]
+    """In metres: anticlockwise round a polygon, clockwise round a hole. Empty with no `area`."""
 
 
 class Clock(Body):
@@ -156,17 +175,6 @@ class Recording(Body):
     """In a replay: the first and the last."""
 
 
-class Living(Body):
-    """The figures of the radars that are alive. All are null if there is none."""
-
-    cost: float | None = None
-    position_rmse: float | None = None
-    nees: float | None = None
-    gospa: float | None = None
-    held: float | None = None
-    false_tracks: float | None = None
-
-
 class State(Merit):
     name: str
     mode: Literal["real-time", "lockstep", "replay"]
@@ -182,6 +190,8 @@ class State(Merit):
     cutoff: float | None
     """GOSPA's c, in metres. Null in the paper's world."""
     living: Living
+    peak_bits_per_s: int | None
+    """On the busiest directed link, in its busiest second so far."""
     clock: Clock | None
     """Null in a replay."""
     recording: Recording | None
@@ -191,7 +201,7 @@ class State(Merit):
     tracks: list[FoundTrack | Track]
     """Every radar's track of the target asked for."""
     strays: list[FoundTrack]
-    """Tracks with no target: tentative or, if confirmed, false. The surest of each name."""
+    """Tracks with no target: tentative, or false if scored. The surest of each name."""
     faults: list[dict[str, Any]]
     """Fault objects that are in force or still to come."""
 
@@ -239,6 +249,11 @@ class Series(Body):
     switches: list[float | None]
     time_to_track: list[float | None]
     search_share: list[float | None]
+    covered: list[float | None]
+    held_by_any: list[float | None]
+    gospa_heard: list[float | None]
+    held_heard: list[float | None]
+    peak_bits_per_s: list[float | None]
     faults: list[FaultSpan]
     events: list[Mark]
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from radarnet.common.arrays import Floats
 from radarnet.monitor.scoring.snapshot import Beam, Figures, LinkRow, Setting, Site, Snapshot
-from radarnet.monitor.scoring.sums import SearchFigures, mean, root_mean
-from radarnet.monitor.views.responses import LinkState, Living, LookState, Pair, Paths, RadarState
+from radarnet.monitor.scoring.sums import SearchFigures
+from radarnet.monitor.views.responses import LinkState, LookState, Pair, Paths, RadarState
 from radarnet.monitor.views.tracks import ShownTracks
 
 RECENT_SCANS = 12
@@ -34,10 +34,11 @@ def state_keys(
         "sharing": snapshot.sharing,
         "cutoff": setting.cutoff_m,
         **_merit(snapshot.overall),
-        "living": _living(snapshot),
+        "living": snapshot.living(),
+        "peak_bits_per_s": snapshot.overall.peak_bits_per_s,
         "radars": _radars(setting, snapshot),
         "links": [_link(link, before.get(link[:2])) for link in snapshot.links],
-        "targets": tracks.targets(),
+        "targets": tracks.targets(setting.scan_period_s),
         "tracks": tracks.of(target),
         "strays": tracks.strays(),
     }
@@ -56,26 +57,6 @@ def paths(moments: Iterable[tuple[Sequence[str], Floats]]) -> Paths:
 def _merit(figures: Figures) -> dict[str, Any]:
     keys = {key: getattr(figures, key) for key in ("cost", "nees", *SearchFigures._fields)}
     return keys | {"position_rmse": figures.position_rmse_m}
-
-
-def _living(snapshot: Snapshot) -> Living:
-    pairs = zip(snapshot.radars, snapshot.figures, strict=True)
-    if not (alive := [own for row, own in pairs if row.status == "up"]):
-        return Living()
-
-    def total(key: str, power: int = 1, *, by_track: bool = False) -> tuple[float, int]:
-        values = ((getattr(own, key), own.targets_scored if by_track else 1) for own in alive)
-        known = [(value, weight) for value, weight in values if value is not None]
-        return sum(value**power * weight for value, weight in known), sum(w for _, w in known)
-
-    return Living(
-        cost=total("cost")[0],
-        position_rmse=root_mean(*total("position_rmse_m", 2, by_track=True)),
-        nees=mean(*total("nees", by_track=True)),
-        gospa=root_mean(*total("gospa", 2)),
-        held=mean(*total("held")),
-        false_tracks=mean(*total("false_tracks")),
-    )
 
 
 def _radars(setting: Setting, snapshot: Snapshot) -> list[RadarState]:

@@ -5,6 +5,7 @@ import numpy as np
 from radarnet.common.arrays import Ints
 from radarnet.monitor.scoring.pairs import joined
 from radarnet.monitor.scoring.snapshot import Snapshot
+from radarnet.monitor.scoring.visits import by_entry, target_result
 from radarnet.monitor.views.responses import FoundTrack, TargetState, Track
 
 MAX_STRAYS = 400
@@ -23,13 +24,15 @@ class ShownTracks:
         rows = np.lexsort((P[:, 0, 0] + P[:, 1, 1], ~self._alive))
         self._rows = rows if radar is None else rows[self._radar[rows] == radar]
 
-    def targets(self) -> list[TargetState]:
+    def targets(self, period_s: float) -> list[TargetState]:
         snapshot, target = self._snapshot, self._all.target
         paired = self._rows[target[self._rows] >= 0]
         held, first = np.unique(target[paired], return_index=True)
         surest = dict(zip(held.tolist(), self._tracks(paired[first]), strict=True))
         holders = np.bincount(target[self._alive & (target >= 0)], minlength=len(snapshot.targets))
-        columns = snapshot.truth.round(2).tolist(), snapshot.in_range.tolist(), holders.tolist()
+        columns = snapshot.truth.round(2), snapshot.in_range, snapshot.scored, holders
+        begun = by_entry(snapshot.targets, snapshot.visits).items()
+        visits = {name: target_result(name, visit, period_s) for (_, name), visit in begun}
         return [
             TargetState(
                 id=snapshot.targets[n],
@@ -38,8 +41,12 @@ class ShownTracks:
                 in_range=in_range,
                 held_by=held_by,
                 track=surest.get(n),
+                scored=scored,
+                visit=visits.get(snapshot.targets[n]),
             )
-            for n, ((x, y, vx, vy), in_range, held_by) in enumerate(zip(*columns, strict=True))
+            for n, ((x, y, vx, vy), in_range, scored, held_by) in enumerate(
+                zip(*(column.tolist() for column in columns), strict=True)
+            )
         ]
 
     def of(self, target: str | None) -> list[Track]:
@@ -53,7 +60,7 @@ class ShownTracks:
     def strays(self) -> list[Track]:
         """Radars that share hold the same track under one name, so it is shown once."""
         rows = self._rows[self._all.target[self._rows] < 0]
-        rows = rows[np.argsort(~self._all.confirmed[rows], kind="stable")]  # the false ones first
+        rows = rows[np.argsort(-self._all.interest[rows], kind="stable")]  # the false ones first
         surest: dict[str, int] = {}
         for row in rows.tolist():
             surest.setdefault(self._all.names[row], row)

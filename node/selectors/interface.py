@@ -9,6 +9,7 @@ import numpy as np
 from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.maker import label_of
+from radarnet.common.scenario.python_values import require_flag
 
 MAX_TRACKS = 32  # in a policy's observation, by default
 
@@ -94,7 +95,7 @@ class Selector(ABC):
     searches: bool = False
     """Under `sensing`: it is shown tentative tracks too, and chooses sectors as well as tracks.
 
-    Otherwise it is shown the confirmed tracks, and the radar searches beside it.
+    Otherwise it is shown the established tracks, and the radar searches beside it.
     """
 
     @abstractmethod
@@ -105,13 +106,15 @@ class Selector(ABC):
         """
 
     @staticmethod
-    def from_policy(policy: Callable[..., Any], max_tracks: int = MAX_TRACKS) -> type["Selector"]:
+    def from_policy(
+        policy: Callable[..., Any], max_tracks: int = MAX_TRACKS, *, worth: bool = False
+    ) -> type["Selector"]:
         """The selector that plays `policy(observation)` as an agent of `parallel_env` would.
 
         A policy with a memory is given as a class, and each radar calls an instance of its own.
         """
         from radarnet.node.selectors.observation import checked_max_tracks
-        from radarnet.node.selectors.policy import PolicySelector
+        from radarnet.node.selectors.policy import PlaysPolicy
 
         if not callable(policy):
             raise InputError(
@@ -119,4 +122,8 @@ class Selector(ABC):
             )
         home = getattr(policy, "__module__", __name__)  # whose code then travels with it
         settings = {"policy": staticmethod(policy), "max_tracks": checked_max_tracks(max_tracks)}
-        return type(label_of(policy), (PolicySelector,), settings | {"__module__": home})
+        return type(
+            label_of(policy),
+            (PlaysPolicy, Selector),
+            settings | {"worth": require_flag("worth", worth), "__module__": home},
+        )

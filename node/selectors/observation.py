@@ -15,7 +15,9 @@ from radarnet.common.arrays import Floats, Ints
 from radarnet.common.errors import InputError, SelectorError
 from radarnet.common.game import utility
 from radarnet.common.scenario.python_values import described
+from radarnet.common.scenario.selector import NoOptions
 from radarnet.common.scenario.values import MAX_TARGETS
+from radarnet.node.selectors.team import Team
 from radarnet.node.selectors.view import RadarView
 
 COLUMNS = (
@@ -25,6 +27,7 @@ COLUMNS = (
     *("log_gain", "gain", "gain_again", "gain_after_heard", "gain_after_all"),
     "expected_finds",
 )
+WITH_WORTH = (*COLUMNS, "worth")  # only if asked for, as a trained policy has a fixed number
 BOUND = 100.0  # of every value, which real ones are far within
 
 Observation = dict[str, Any]
@@ -35,7 +38,8 @@ _AT = {name: n for n, name in enumerate(COLUMNS)}
 class Observer:
     """One radar's. A track keeps its row for as long as it is shown."""
 
-    def __init__(self, max_tracks: int) -> None:
+    def __init__(self, max_tracks: int, worth: bool) -> None:
+        self._team = Team(NoOptions()) if worth else None
         self._max_tracks = max_tracks
         self._rows: dict[str, int] = {}
         self._choices: dict[int, str] = {}  # by action, those that the mask allows
@@ -43,9 +47,12 @@ class Observer:
 
     def observe(self, view: RadarView) -> Observation:
         features, visible = _track_features(view), view.sees[:, view.me]
-        shown = self._place(view.targets, visible, features[:, _AT["log_gain"]])
+        of_tracks = features[:, _AT["log_gain"]]
+        if self._team:
+            of_tracks, of_sectors = self._team.worths(view)
+        shown = self._place(view.targets, visible, of_tracks)
         rows = [self._rows[view.targets[track]] for track in shown]
-        table = blank_table(self._max_tracks, len(view.sectors))
+        table = blank_table(self._max_tracks, len(view.sectors), COLUMNS)
         table[rows] = features[shown]
         table[0, _AT["own_beams"]] = view.beams
         table[0, _AT["heard_beams"]] = len(view.heard)
@@ -55,6 +62,10 @@ class Observer:
         if view.sectors:
             table[1 + self._max_tracks :] = _sector_features(view)
             self._choices.update(enumerate(view.sectors, 1 + self._max_tracks))
+        if self._team:
+            table = np.column_stack([table, np.zeros(len(table))])
+            table[rows, -1], table[1 + self._max_tracks :, -1] = of_tracks[shown], of_sectors
+            table[:, -1] /= table[:, -1].max() or 1.0
         self._shape = view.beams, len(table)
         return as_observation(table, list(self._choices), view.beams)
 
@@ -101,8 +112,8 @@ def checked_action(action: Any, beams: int, actions: int) -> list[int]:
     return numbers
 
 
-def blank_table(max_tracks: int, sectors: int) -> Floats:
-    table = np.zeros((1 + max_tracks + sectors, len(COLUMNS)))
+def blank_table(max_tracks: int, sectors: int, columns: Sequence[str]) -> Floats:
+    table = np.zeros((1 + max_tracks + sectors, len(columns)))
     table[0, _AT["idle"]] = 1
     return table
 

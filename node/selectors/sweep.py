@@ -1,6 +1,6 @@
 """Under `sensing`, the search of a radar whose selector only knows how to choose among targets.
 
-The selector chooses in every scan as it would in the paper's world, with the confirmed tracks as
+The selector chooses in every scan as it would in the paper's world, with the established tracks as
 its targets and its whole budget. In a share of the scans all its choices give way to the next
 sectors, and in the others its last ones give way to follow-ups. Beams that it leaves unused search.
 """
@@ -12,7 +12,7 @@ from itertools import compress
 
 import numpy as np
 
-from radarnet.node.selectors.view import NO_SEARCH, Chooser, RadarView
+from radarnet.node.selectors.view import Choice, Chooser, RadarView
 
 # The multiples of such a number spread evenly, and never fall into step with a selector's period.
 _GOLDEN, _SILVER = (math.sqrt(5) - 1) / 2, math.sqrt(2) - 1
@@ -23,15 +23,16 @@ class Sweep:
         """`place`, the radar's in the scenario, staggers the radars in time and in bearing."""
         self._selector = selector
         self._share = share
+        self._place = place
         self._phase = place * _SILVER % 1
         self._swept = 0
-        self._chosen: tuple[str, ...] = ()
+        self._chosen: tuple[Choice, ...] = ()
 
-    def choose(self, view: RadarView) -> Sequence[str]:
+    def choose(self, view: RadarView) -> Sequence[Choice]:
         self._chosen = tuple(self._selector.choose(self.shown(view)))
-        beams: list[str] = []
+        beams: list[Choice] = []
         if (view.scan * _GOLDEN + self._phase) % 1 >= self._share:
-            beams = [*_follow_ups(view), *self._chosen][: view.beams]
+            beams = [*_follow_ups(view, self._place), *self._chosen][: view.beams]
         while len(beams) < view.beams:
             first = int(self._phase * len(view.sectors))
             beams.append(view.sectors[(first + self._swept) % len(view.sectors)])
@@ -39,8 +40,9 @@ class Sweep:
         return beams
 
     def shown(self, view: RadarView) -> RadarView:
-        """What its selector sees: the confirmed tracks."""
-        keep = view.search.confirmed
+        """What its selector sees: the established tracks."""
+        assert view.search
+        keep = view.search.lives["established"]
         targets = tuple(compress(view.targets, keep.tolist()))
         rows = {name: row for row, name in enumerate(targets)}
         weights = np.ascontiguousarray(view.weights[:, keep])
@@ -59,13 +61,16 @@ class Sweep:
             heard={
                 radar: tuple(filter(rows.__contains__, view.heard[radar])) for radar in view.heard
             },
-            search=NO_SEARCH,
+            search=None,
         )
 
 
-def _follow_ups(view: RadarView) -> list[str]:
+def _follow_ups(view: RadarView, place: int) -> list[str]:
     """Tentative tracks that it saw last, the likeliest first, for half its beams on average."""
-    search = view.search
-    rows = np.flatnonzero(~search.confirmed & search.seen_by_me & view.sees[:, view.me])
+    assert view.search
+    lives = view.search.lives
+    rows = np.flatnonzero(
+        ~lives["established"] & (lives["seen_by"] == place) & view.sees[:, view.me]
+    )
     rows = rows[np.argsort(-view.existence[rows], kind="stable")]
     return [view.targets[row] for row in rows[: (view.beams + view.scan % 2) // 2]]

@@ -12,34 +12,26 @@ from radarnet.common import draws
 from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.game import utility
 from radarnet.common.game.gain import moments
+from radarnet.common.protocol.messages import Area
 from radarnet.node.group import Group
-from radarnet.node.tracking.sectors import Coverage, expected_finds
+from radarnet.node.selectors.sectors import Sectors, sector_stakes
+from radarnet.node.tracking.picture import Lives
+from radarnet.node.tracking.unfound import Unfound
+
+Choice = str | Area  # the id of a track or of a sector, or a search of the selector's own width
 
 
 class Search(NamedTuple):
-    """What a view has only under `sensing`. The group's radars have S sectors in all."""
+    """What a view has only under `sensing`."""
 
     own_sectors: tuple[str, ...]  # their ids
-    sectors: Ints  # (S,) their numbers in `coverage`
-    owners: Ints  # (S,) their radars
-    coverage: Coverage
-    unfound: Floats  # expected targets in each cell of the grid
+    sectors: Sectors
+    area: Callable[[int, int], Area]  # of this radar's search of that width and first slice
     cutoff: float  # the error at which a track counts as lost
-    confirmed: Bools  # (T,)
-    seen_by_me: Bools  # (T,) whether its newest detection was this radar's
-
-
-_NONE = np.empty(0, np.intp)
-NO_SEARCH = Search(
-    own_sectors=(),
-    sectors=_NONE,
-    owners=_NONE,
-    coverage=Coverage(starts=_NONE, cells=_NONE, chances=np.empty(0)),
-    unfound=np.empty(0),
-    cutoff=1e150,  # as good as infinite, and its square times 0 is still 0
-    confirmed=np.empty(0, bool),
-    seen_by_me=np.empty(0, bool),
-)
+    doubts_wait: float  # as in `sectors`, of a target whose track is left in doubt
+    unfound: Unfound
+    lives: Lives
+    plans: dict[object, list[list[int]]]  # `team`'s of this scan, by any radar of the process
 
 
 @dataclass(kw_only=True)
@@ -59,9 +51,10 @@ class RadarView:
     sees: Bools  # (T, R)
     previous: tuple[str, ...] = ()
     heard: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    lateness: Mapping[str, int] = field(default_factory=dict)  # in scans, of slow neighbours
     # The `moments` of neighbours' predicted tracks. A call, since only `team` asks for them.
     sketches: Callable[[], Mapping[str, Floats]] = dict
-    search: Search = NO_SEARCH
+    search: Search | None = None
 
     def __post_init__(self) -> None:
         self.me = self.group.me
@@ -78,13 +71,13 @@ class RadarView:
 
     @property
     def sectors(self) -> tuple[str, ...]:
-        return self.search.own_sectors
+        return self.search.own_sectors if self.search else ()
 
     @property
     def expected_finds(self) -> Floats:
-        search = self.search
-        own = search.sectors[search.owners == self.me]
-        return expected_finds(search.coverage, own, search.unfound)
+        if self.search is None:
+            return np.empty(0)
+        return sector_stakes(self.search.sectors, self.search.unfound, self.me, False)
 
     @cached_property
     def visible(self) -> tuple[str, ...]:
@@ -139,4 +132,4 @@ class RadarView:
 class Chooser(Protocol):
     """A built-in selector, or a user's behind its guard."""
 
-    def choose(self, view: RadarView) -> Sequence[str]: ...
+    def choose(self, view: RadarView) -> Sequence[Choice]: ...

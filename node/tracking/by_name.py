@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from radarnet.common.arrays import packer
 from radarnet.common.protocol.messages import Batch, Tick
 from radarnet.common.scenario.model import Scenario
-from radarnet.common.tracking.ekf import MEASUREMENT
 from radarnet.common.tracking.filter import Filter, FilterStates
+from radarnet.common.tracking.measurement import MEASUREMENT
 from radarnet.common.tracking.turnover import Turnover
+
+_pack = packer(MEASUREMENT)
 
 
 @dataclass(slots=True)
@@ -50,13 +53,15 @@ class ByName:
 
     def update(self, tracks: NamedTracks, batches: Sequence[Batch]) -> NamedTracks:
         """The paper's sequential updates, in the scenario's order of radars."""
-        measurements = [
-            (row, *self._sites[batch.radar], *detection)
-            for batch in batches
-            for look in batch.looks
-            if (row := tracks.rows.get(look.track or "")) is not None
-            for detection in look.detections
-        ]
-        states = self.filter.update(tracks.states, np.array(measurements, MEASUREMENT))
-        recued = tracks.recued and tracks.recued - {tracks.names[z[0]] for z in measurements}
-        return NamedTracks(tracks.names, tracks.rows, states, recued)
+        packed, rows = bytearray(), tracks.rows
+        for batch in batches:
+            east, north = self._sites[batch.radar]
+            for name, _, detections in batch.looks:
+                if detections and (row := rows.get(name or "")) is not None:
+                    for detection in detections:
+                        packed += _pack(row, east, north, *detection)
+        measurements = np.frombuffer(packed, MEASUREMENT)
+        states, recued = self.filter.update(tracks.states, measurements), tracks.recued
+        if recued:
+            recued -= {tracks.names[row] for row in measurements["row"].tolist()}
+        return NamedTracks(tracks.names, rows, states, recued)

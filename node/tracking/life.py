@@ -1,45 +1,22 @@
-"""The life of a track: its chance r of being real, its birth, its confirmation and its end."""
+"""The life of a track: its birth, its chance r of being real, its confirmation and its end."""
 
 import math
-from typing import Annotated, Any, NamedTuple
-
-import numpy as np
 
 from radarnet.common import kernel
-from radarnet.common.arrays import Bools, Bools1, Floats, Floats1, Floats2, Floats3, Records
-from radarnet.common.tracking.antenna import Antennas
-from radarnet.node.tracking.unfound import Cells, cell_at
+from radarnet.common.arrays import Floats
+from radarnet.common.radar import cover
+from radarnet.common.tracking import imm
+from radarnet.common.tracking.measurement import Measurement
+from radarnet.common.tracking.motion import AXES, VX, VY, X, Y
+from radarnet.node.tracking import unfound
+from radarnet.node.tracking.grid import bin_at
+from radarnet.node.tracking.picture import Life, Picture, Priors
 
-CONFIRM_ABOVE = 0.95
-DOUBT_BELOW = 0.3  # it is then no longer confirmed
+ESTABLISH_ABOVE = 0.95
+DOUBT_BELOW = 0.3  # it is then no longer established
 DELETE_BELOW = 0.005
 SUREST_AT_BIRTH = 0.8  # so one detection alone never confirms a track
-LEAVES_IN_A_SCAN = 0.002  # the chance that a target is gone; without it r would stick at 1
-
-LIFE = np.dtype(
-    (
-        np.record,
-        [
-            ("name", np.intp),
-            ("alias", np.intp),  # a younger name that a neighbour still has for it, or −1
-            ("existence", float),  # r
-            ("confirmed", bool),
-            ("born", np.intp),  # in this radar's tracks; a name may be older
-            ("seen", np.intp),  # the scan of its newest detection
-            ("seen_by", np.intp),  # and whose that was, by place in the scenario
-        ],
-    )
-)
-Lives = Annotated[Records, 1, LIFE]
-
-
-class Priors(NamedTuple):
-    """What a radar assumes, from the scenario."""
-
-    clutter_per_m2: float
-    sigma_speed: float  # of a new track
-    lost_sigma: float  # a track that is vaguer is deleted
-    drift_m: float  # the filter's
+STAYS_IN_A_SCAN = 0.998  # the chance that a target is not gone; at 1, r would stick at 1
 
 
 @kernel.inner
@@ -58,57 +35,73 @@ def detected(r: float, detection: float, ratio: float) -> float:
 
 
 @kernel.inner
-def first_estimate(z: Any, sigma_speed: float, x: Floats, P: Floats) -> None:
-    """Where the detection is, and at rest for all that is known."""
-    cos, sin = math.cos(z.azimuth), math.sin(z.azimuth)
+def begin(picture: Picture, track: int, z: Measurement, priors: Priors) -> None:
+    """Start its filter: where the detection is, and at rest for all that is known."""
+    x, P, cos, sin = picture.x[track], picture.P[track], math.cos(z.azimuth), math.sin(z.azimuth)
     sigma_across = max(abs(z.range_m), z.sigma_range) * z.sigma_azimuth
     # The second term is for the arc's bend, which matters where the azimuth is coarse.
     along, across = z.sigma_range**2 + (sigma_across * z.sigma_azimuth) ** 2, sigma_across**2
-    x[0], x[1], x[2], x[3] = z.site_x + z.range_m * cos, z.site_y + z.range_m * sin, 0.0, 0.0
-    for i in range(4):
-        for j in range(4):
+    x[X], x[Y], x[VX], x[VY] = z.site_x + z.range_m * cos, z.site_y + z.range_m * sin, 0.0, 0.0
+    for i in range(AXES):
+        for j in range(AXES):
             P[i, j] = 0.0
-    P[0, 0], P[1, 1] = (
-        along * cos * cos + across * sin * sin,
-        along * sin * sin + across * cos * cos,
-    )
-    P[0, 1] = P[1, 0] = (along - across) * cos * sin
-    P[2, 2] = P[3, 3] = sigma_speed**2
-
-
-@kernel.entry
-def review(
-    lives: Lives,
-    x: Floats2,
-    P: Floats3,
-    wanted: Bools1,
-    antennas: Antennas,
-    lost_sigma: float,
-    cells: Cells,
-    unfound: Floats1,
-) -> tuple[Bools, Floats]:
-    """Confirm and doubt tracks, in place. Gives which to keep, and the grid with the others' r.
-
-    Without that return, a target whose track dies young is forgotten where it was nearly found.
-    """
-    keep, unfound_now = np.empty(len(x), np.bool_), unfound.copy()
-    for track in range(len(x)):
-        life, east, north = lives[track], x[track, 0], x[track, 1]
-        is_sharp = P[track, 0, 0] + P[track, 1, 1] <= lost_sigma**2
-        keep[track] = is_sharp and wanted[track]
-        # Beyond every radar's range a target can be neither seen nor missed.
-        vouched = life.existence > (DOUBT_BELOW if life.confirmed else CONFIRM_ABOVE)
-        life.confirmed = vouched and _is_covered(antennas, east, north)
-        cell = -1 if keep[track] else cell_at(cells, east, north)
-        if cell >= 0:
-            unfound_now[cell] += life.existence
-    return keep, unfound_now
+    P[X, X] = along * cos * cos + across * sin * sin
+    P[Y, Y] = along * sin * sin + across * cos * cos
+    P[X, Y] = P[Y, X] = (along - across) * cos * sin
+    P[VX, VX] = P[VY, VY] = priors.sigma_speed**2
+    imm.start(picture.states[track], priors.first_chances, x, P)
 
 
 @kernel.inner
-def _is_covered(antennas: Antennas, east: float, north: float) -> bool:
-    for n in range(len(antennas)):
-        own = antennas[n]
-        if (east - own.site_x) ** 2 + (north - own.site_y) ** 2 <= own.max_range**2:
-            return True
-    return False
+def review(picture: Picture, count: int, priors: Priors) -> int:
+    """Confirm, doubt and delete the first `count` tracks, in place. Gives how many are left."""
+    kept = 0
+    for track in range(count):
+        life: Life = picture.lives[track]
+        variance = picture.P[track, X, X] + picture.P[track, Y, Y]
+        radar = _who_sees(priors, picture.x[track], life.seen_by)
+        if life.existence < DELETE_BELOW or not variance <= priors.lost_m**2:
+            if radar >= 0:
+                _give_back(picture, track, radar, priors)
+            continue
+        # Where no radar sees, a target can be neither detected nor missed.
+        least = DOUBT_BELOW if life.established else ESTABLISH_ABOVE
+        life.established = life.existence > least and radar >= 0
+        # A vaguer track is likelier false than not, unless its radar can do no better.
+        life.confirmed = life.established and variance <= max(priors.cutoff_m**2, 2 * life.seen_m2)
+        if life.established:
+            for kind in range(unfound.KINDS):
+                picture.unfound.found[kind] += life.kinds[kind]
+                life.kinds[kind] = 0.0
+        if kept < track:
+            copy(picture, track, picture, kept)
+        kept += 1
+    return kept
+
+
+@kernel.inner
+def copy(source: Picture, track: int, to: Picture, row: int) -> None:
+    to.lives[row] = source.lives[track]
+    for mode in range(source.states.shape[1]):
+        to.states[row, mode] = source.states[track, mode]
+    imm.copy_estimate(source.x[track], source.P[track], to.x[row], to.P[row])
+
+
+@kernel.inner
+def _who_sees(priors: Priors, x: Floats, likeliest: int) -> int:
+    """−1 if no radar does."""
+    if cover.sees(priors.antennas[likeliest], x[X], x[Y]):
+        return likeliest
+    for radar in range(len(priors.antennas)):
+        if cover.sees(priors.antennas[radar], x[X], x[Y]):
+            return radar
+    return -1
+
+
+@kernel.inner
+def _give_back(picture: Picture, track: int, radar: int, priors: Priors) -> None:
+    antenna, east, north = priors.antennas[radar], picture.x[track, X], picture.x[track, Y]
+    range_m, azimuth = cover.range_to(antenna, east, north), cover.azimuth_to(antenna, east, north)
+    a_bin = bin_at(priors.grid, antenna, radar, range_m, azimuth)
+    life: Life = picture.lives[track]
+    unfound.give_back(picture.unfound, priors.grid, a_bin, life.existence, life.kinds)

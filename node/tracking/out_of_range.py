@@ -13,7 +13,9 @@ import numpy as np
 
 from radarnet.common.arrays import Bools, Floats
 from radarnet.common.protocol.messages import Batch, Tick
-from radarnet.common.scenario.model import Radar
+from radarnet.common.radar import cover
+from radarnet.common.radar.antenna import antennas_of
+from radarnet.common.scenario.model import Radar, Scenario
 
 LONGEST_REST_SCANS = 64
 OFFER_EVERY_SCANS = 8  # so any number of distant targets take at most one scan in so many
@@ -22,10 +24,9 @@ _GOLDEN = (5**0.5 - 1) / 2  # steps of it go round evenly, and in step with no s
 
 
 class OutOfRange:
-    def __init__(self, radars: list[Radar]) -> None:
+    def __init__(self, scenario: Scenario, radars: list[Radar]) -> None:
         self._columns = {radar.id: n for n, radar in enumerate(radars) if radar.max_range}
-        self._sites = np.array([radar.site for radar in radars], float)
-        self._ranges = np.array([radar.max_range or np.inf for radar in radars], float)
+        self._antennas = antennas_of(scenario, radars)
         self._newest: dict[tuple[str, str], int] = {}  # by radar and target: the last look's scan
         self._rests: dict[tuple[str, str], tuple[int, int]] = {}  # the miss's scan, and the length
 
@@ -50,7 +51,7 @@ class OutOfRange:
         turn, age = divmod(tick.scan, OFFER_EVERY_SCANS)
         if age == 0:
             self._newest = {key: scan for key, scan in self._newest.items() if key[1] in rows}
-        beyond = np.hypot(*(x[:, None, :2] - self._sites).T).T - self._ranges
+        beyond = -cover.depths_m(self._antennas, x)
         at_edge = np.abs(beyond) < EDGE_SIGMAS * np.sqrt(P[:, 0, 0] + P[:, 1, 1])[:, None]
         may_see = listed & at_edge & (beyond > 0)
         for (radar, target), scan in self._newest.items() if may_see.any() else ():

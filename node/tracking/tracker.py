@@ -34,23 +34,22 @@ class _Scan(Generic[State]):
 class Tracker(Generic[State]):
     def __init__(self, scenario: Scenario, rules: Rules[State]) -> None:
         self.scan = 0
+        self.oldest = 1  # the earliest scan whose batches can still be fused
         self._rules = rules
         self._order = {radar.id: n for n, radar in enumerate(scenario.radars)}
         self._window: deque[_Scan[State]] = deque(maxlen=scenario.window + 1)
         self._state = rules.start()
         self._stale = 0  # how many of the newest scans have to be filtered again
 
-    @property
-    def oldest(self) -> int:
-        """The earliest scan whose batches can still be fused."""
-        return self.scan - len(self._window) + 1
-
     def predict(self, tick: Tick) -> State:
         """Begin the scan after the last."""
         self._state = self._rules.predict(self.fuse(), tick)
         self._window.append(_Scan(tick, self._state, {}))
-        self.scan = tick.scan
+        self.scan, self.oldest = tick.scan, tick.scan - len(self._window) + 1
         return self._state
+
+    def holds(self, scan: int, origin: int) -> bool:
+        return scan >= self.oldest and origin in self._window[scan - self.scan - 1].batches
 
     def add(self, batch: Batch) -> bool:
         """File a batch under its own scan, which is in the window. False if it was there."""
@@ -65,6 +64,8 @@ class Tracker(Generic[State]):
 
     def fuse(self) -> State:
         """The tracks now, as if every batch in the window had come on time."""
+        if not self._stale:
+            return self._state
         for index in range(-self._stale, 0):
             scan = self._window[index]
             if index > -self._stale:

@@ -1,119 +1,137 @@
-"""What is not yet found: a coarse grid of expected targets, over all that the radars cover.
+"""The targets that are not yet found: how many are expected in each cell, and of which kind.
 
-Arrivals add to it, and each search look takes out what it would have detected.
+Arrivals add to a cell, and every look takes out what it would have detected there. The kinds:
+
+    known      there at the start, or once tracked and lost
+    arriving   of the size that the radars expect
+    faint      arriving too, but a tenth of that size, so that a wide look misses it
+
+The scenario's rate of arrivals is only a first guess. Each kind's is scaled by
+
+    (PRIOR + targets of that kind found) / (PRIOR + those that the looks should have found)
+
+which is the mean of a gamma prior after Poisson counts. Both counts fade, so the rate can change.
 """
 
 import math
-from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
 from radarnet.common import kernel
-from radarnet.common.arrays import Floats, Floats1, Ints, Ints1
-from radarnet.common.tracking import antenna
-from radarnet.common.tracking.antenna import ANTENNA, Antennas
-from radarnet.node.tracking.sectors import Coverage
+from radarnet.common.arrays import Floats, Floats1, Singles2
+from radarnet.common.radar import cover
+from radarnet.common.radar.antenna import Antenna
+from radarnet.common.radar.cover import Window
+from radarnet.node.tracking.grid import Grid, bin_of, entries, middle_m, slices_of
 
-CELL_M = 4000.0
-CELLS_ALONG_A_RANGE = 16  # at least, so that radars of short range get smaller cells
-MAX_CELLS = 20_000  # about; a larger coverage gets larger cells
-
-_ROW = 2**31  # a cell's key is its column times this, plus its row
-
-
-class Cells(NamedTuple):
-    side_m: float
-    keys: Ints1  # ascending
-    areas: Floats1  # the part of each that is covered, in m²
+KINDS = 3
+KNOWN, ARRIVING, FAINT = range(KINDS)
+FAINTNESS = 0.1
+PRIOR = 0.5  # in targets
+MEMORY_SCANS = 2000
 
 
-class Grid(NamedTuple):
-    cells: Cells
-    coverage: Coverage
-    first_sector: Ints  # (N + 1,) each radar's sectors are together, by bearing from east
-
-
-def sectors_of(beam_width: float, search_sector: float) -> tuple[int, float]:
-    """How many a radar has, and their width. If they do not fill the circle evenly they overlap."""
-    width = max(search_sector, beam_width)
-    return math.ceil(math.tau / width - 1e-6), width
-
-
-def grid_of(antennas: Antennas, search_sector: float) -> Grid:
-    return _grid_of(antennas.tobytes(), search_sector)
-
-
-@lru_cache(maxsize=2)  # the radars of one process share it
-def _grid_of(packed: bytes, search_sector: float) -> Grid:
-    antennas = np.frombuffer(bytearray(packed), ANTENNA)
-    ranges = antennas["max_range"]
-    cell_m = min(CELL_M, ranges.min() / CELLS_ALONG_A_RANGE)
-    cell_m = float(max(cell_m, math.sqrt(math.pi * (ranges**2).sum() / MAX_CELLS), 1))
-    samples = [
-        list(_sample(antennas[n : n + 1], cell_m, search_sector)) for n in range(len(ranges))
-    ]
-
-    keys = np.unique(np.concatenate([key for own in samples for key, _, _ in own]))
-    areas = np.zeros(len(keys))
-    for own in samples:
-        key, area, _ = map(np.concatenate, zip(*own, strict=True))
-        areas = np.maximum(areas, np.bincount(keys.searchsorted(key), area, len(keys)))
-    cells, chances = [], []
-    for key, area, chance in (sector for own in samples for sector in own):
-        found, where = np.unique(keys.searchsorted(key), return_inverse=True)
-        cells.append(found)
-        chances.append(np.minimum(np.bincount(where, area * chance, len(found)) / areas[found], 1))
-    coverage = Coverage(
-        starts=np.cumsum([0, *map(len, cells)]),
-        cells=np.concatenate(cells),
-        chances=np.concatenate(chances),
-    )
-    first_sector = np.cumsum([0, *map(len, samples)])
-    return Grid(cells=Cells(cell_m, keys, areas), coverage=coverage, first_sector=first_sector)
-
-
-def _sample(
-    one: Antennas, cell_m: float, search_sector: float
-) -> Iterator[tuple[Ints, Floats, Floats]]:
-    """Points all over each of one radar's sectors: the key of their cell, their area, and Pd."""
-    own = one[0]
-    count, width = sectors_of(own.beam_width, search_sector)
-    step = min(cell_m / 4, own.max_range / 48)
-    rings, across = (
-        math.ceil(own.max_range / step),
-        math.ceil(own.max_range * math.tau / count / step),
-    )
-    range_m = (np.arange(rings) + 0.5) * own.max_range / rings
-    area = np.tile(range_m * own.max_range / rings * math.tau / count / across, across)
-    chance = np.tile(_chances(one, width, range_m), across)
-    for sector in range(count):
-        bearings = (sector - 0.5 + (np.arange(across) + 0.5) / across) * math.tau / count
-        x = own.site_x + np.outer([math.cos(bearing) for bearing in bearings], range_m).ravel()
-        y = own.site_y + np.outer([math.sin(bearing) for bearing in bearings], range_m).ravel()
-        yield (x // cell_m).astype(np.intp) * _ROW + (y // cell_m).astype(np.intp), area, chance
-
-
-@kernel.entry
-def _chances(one: Antennas, width: float, range_m: Floats1) -> Floats:
-    found = np.empty(len(range_m))
-    for n in range(len(range_m)):
-        found[n] = antenna.detection_chance(one[0], antenna.snr(one[0], width, range_m[n], 0.0))
-    return found
+class Unfound(NamedTuple):
+    expected: Singles2  # (KINDS, C) at the scenario's rate; single, as every scan keeps a copy
+    found: Floats1  # (KINDS,)
+    due: Floats1  # (KINDS,) what the looks should have found, at the scenario's rate
 
 
 @kernel.inner
-def cell_at(cells: Cells, x: float, y: float) -> int:
-    """−1 outside the coverage."""
-    if not (abs(x) < 1e9 and abs(y) < 1e9):
-        return -1
-    key = int(x // cells.side_m) * _ROW + int(y // cells.side_m)
-    low, high = 0, len(cells.keys) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if cells.keys[middle] < key:
-            low = middle + 1
-        else:
-            high = middle
-    return low if cells.keys[low] == key else -1
+def scale(unfound: Unfound, kind: int) -> float:
+    """Faint targets are seldom found, so their guess follows what is learnt of the others."""
+    found, due = unfound.found, unfound.due
+    usual = float(PRIOR + found[ARRIVING]) / (PRIOR + due[ARRIVING])
+    faint = float(PRIOR * usual + found[FAINT]) / (PRIOR + due[FAINT])
+    return float((1.0, usual, faint)[kind])
+
+
+@kernel.inner
+def age(unfound: Unfound, arrivals: Singles2, stays: float) -> None:
+    """By one scan."""
+    for kind in range(KINDS):
+        unfound.found[kind] *= 1 - 1 / MEMORY_SCANS
+        unfound.due[kind] *= 1 - 1 / MEMORY_SCANS
+        for cell in range(arrivals.shape[1]):
+            unfound.expected[kind, cell] = (
+                unfound.expected[kind, cell] * stays + arrivals[kind, cell]
+            )
+
+
+@kernel.inner
+def chances(antenna: Antenna, width: float, range_m: float, rcs: float) -> tuple[float, float]:
+    """That a look detects a target of the expected size, and a faint one."""
+    snr = cover.snr(antenna, width, range_m, 0.0, rcs)
+    return cover.detection_chance(antenna, snr), cover.detection_chance(antenna, snr * FAINTNESS)
+
+
+@kernel.inner
+def take_out(
+    unfound: Unfound, grid: Grid, antenna: Antenna, radar: int, look: Window, rcs: float
+) -> None:
+    """From each bin, by the share of its area that the look lit."""
+    slices, ring_m = slices_of(grid, radar), antenna.max_range / grid.rings
+    right = (look.bearing - look.width / 2) / math.tau * slices + 0.5
+    left = right + look.width / math.tau * slices
+    near, far = look.near_m / ring_m, look.far_m / ring_m
+    expected, arriving, weak = unfound.expected, 0.0, 0.0
+    for ring in range(int(near), min(math.ceil(far), grid.rings)):
+        lit = (min(far, ring + 1) ** 2 - max(near, ring) ** 2) / (2 * ring + 1)
+        usual, faint = chances(antenna, look.width, middle_m(antenna, grid.rings, ring), rcs)
+        for n in range(math.floor(right), math.ceil(left)):
+            share = lit * (min(left, n + 1) - max(right, n))
+            for entry in entries(grid, bin_of(grid, radar, n % slices, ring)):
+                cell = grid.cells[entry]
+                arriving += expected[ARRIVING, cell] * share * usual
+                weak += expected[FAINT, cell] * share * faint
+                expected[KNOWN, cell] *= 1 - share * usual
+                expected[ARRIVING, cell] *= 1 - share * usual
+                expected[FAINT, cell] *= 1 - share * faint
+    unfound.due[ARRIVING] += arriving
+    unfound.due[FAINT] += weak
+
+
+@kernel.inner
+def detections_per_m2(
+    unfound: Unfound, grid: Grid, a_bin: int, usual: float, faint: float, by_kind: Floats
+) -> float:
+    """Of new targets, in a look with those `chances`. Fills in each kind's part."""
+    area, total = _area_m2(grid, a_bin), 0.0
+    for kind in range(KINDS):
+        by_kind[kind] = 0.0
+        for entry in entries(grid, a_bin):
+            cell = grid.cells[entry]
+            by_kind[kind] += unfound.expected[kind, cell]
+        by_kind[kind] *= _at_birth(unfound, kind) * (faint if kind == FAINT else usual) / area
+        total += by_kind[kind]
+    return total
+
+
+@kernel.inner
+def give_back(unfound: Unfound, grid: Grid, a_bin: int, targets: float, kinds: Floats) -> None:
+    """Or a target whose track dies young would be forgotten where it was nearly found.
+
+    It returns to the `kinds` that it may have been, as a find that is not due after all.
+    """
+    area, rest = _area_m2(grid, a_bin), 1.0
+    for kind in range(KINDS - 1, -1, -1):
+        share = max(rest, 0.0) if kind == KNOWN else kinds[kind]
+        back, rest = targets * share / _at_birth(unfound, kind), rest - share
+        unfound.due[kind] = max(unfound.due[kind] - back, 0.0)
+        for entry in entries(grid, a_bin):
+            cell = grid.cells[entry]
+            unfound.expected[kind, cell] += back * grid.areas[cell] / area
+
+
+@kernel.inner
+def _at_birth(unfound: Unfound, kind: int) -> float:
+    """A quiet spell lessens the search, but must not make the next target look like clutter."""
+    return max(scale(unfound, kind), 1.0)
+
+
+@kernel.inner
+def _area_m2(grid: Grid, a_bin: int) -> float:
+    area = 0.0
+    for entry in entries(grid, a_bin):
+        cell = grid.cells[entry]
+        area += grid.areas[cell]
+    return area

@@ -8,7 +8,7 @@ from radarnet.common import kernel
 from radarnet.common.protocol.messages import Batch, Look, Sketch, Tick, Tracks
 from radarnet.common.scenario.model import Scenario
 from radarnet.node.group import Group
-from radarnet.node.selectors.view import Chooser, RadarView
+from radarnet.node.selectors.view import Choice, Chooser, RadarView
 from radarnet.node.sharing.neighbours import Neighbours
 from radarnet.node.tracking.tracker import Tracker
 
@@ -33,9 +33,9 @@ class RadarWorld(Protocol):
     ) -> RadarView:
         """Predict the tracks to this scan, and say what the group's beams could do to them."""
 
-    def looks(self, view: RadarView, choices: Sequence[str]) -> tuple[Look, ...]: ...
+    def looks(self, view: RadarView, choices: Sequence[Choice]) -> tuple[Look, ...]: ...
 
-    def completed(self, own: Batch) -> Batch:
+    def completed(self, batch: Batch) -> Batch:
         """The sensor's batch, with whatever the radar has to add."""
 
     def note(self, batch: Batch) -> None:
@@ -48,10 +48,15 @@ class RadarWorld(Protocol):
         """Of those tracks, if neighbours can match it to their own."""
 
 
-def world_class(scenario: Scenario) -> Callable[[Scenario, Group], RadarWorld]:
+def world_maker(scenario: Scenario) -> Callable[[Group], RadarWorld]:
+    """The worlds that it makes share whatever they can."""
+    maker: Callable[[Group], RadarWorld] = world_class(scenario).maker(scenario)
+    return maker
+
+
+def world_class(scenario: Scenario) -> Any:
     """Imported only now, so that a run compiles and loads no kernel but its own world's."""
-    found: Callable[[Scenario, Group], RadarWorld] = resolve_name(
-        f"{__package__}.{'search:SearchWorld' if scenario.sensing else 'paper:PaperWorld'}"
-    )
+    name = "search:SearchWorld" if scenario.sensing else "paper:PaperWorld"
+    found = resolve_name(f"{__package__}.{name}")
     kernel.load()
     return found

@@ -1,9 +1,9 @@
 """The paper's world: targets are announced, and a beam names its target."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from radarnet.common.tracking.filter import FilterStates, estimates
 from radarnet.common.tracking.turnover import Turnover
 from radarnet.node.group import Group
 from radarnet.node.selectors.build import build_selector
-from radarnet.node.selectors.view import Chooser, RadarView
+from radarnet.node.selectors.view import Choice, Chooser, RadarView
 from radarnet.node.sharing.neighbours import Neighbours
 from radarnet.node.tracking.by_name import ByName
 from radarnet.node.tracking.out_of_range import OutOfRange
@@ -37,12 +37,17 @@ class PaperWorld:
         self._rules = rules = ByName(scenario)
         self.tracker = Tracker(scenario, rules)
         self._scenario = scenario
-        self._out_of_range = OutOfRange(group.radars)
+        self._out_of_range = OutOfRange(scenario, group.radars)
         self._group = group
         self._targets: tuple[str, ...] = ()
         self._sites = Sites(scenario, group.radars, ())
         self._crc = _crc(())
+        self._estimated: tuple[FilterStates, tuple[Floats, Floats]] | None = None
         self._existence, self._confirmed = np.ones(0), np.ones(0, bool)
+
+    @classmethod
+    def maker(cls, scenario: Scenario) -> Callable[[Group], Self]:
+        return partial(cls, scenario)
 
     @property
     def recued(self) -> tuple[str, ...]:
@@ -61,7 +66,7 @@ class PaperWorld:
             self._sites = Sites(self._scenario, group.radars, tracks.names)
             self._existence = np.ones(len(tracks.names))
             self._confirmed = self._existence > 0
-        x, P = estimates(tracks.states)
+        x, P = self._estimates(tracks.states)
         effects, sees = self._sites.beams_on(x, P)
         self._out_of_range.correct(sees, self._sites.listed.T, tick, tracks.rows, x, P)
         return RadarView(
@@ -78,14 +83,15 @@ class PaperWorld:
             sees=sees,
             previous=previous,
             heard=neighbours.beams(tick.scan, group.loners),
+            lateness=neighbours.lateness(tick.scan),
             sketches=sketches,
         )
 
-    def looks(self, view: RadarView, choices: Sequence[str]) -> tuple[Look, ...]:
-        return tuple(map(Look, choices))
+    def looks(self, view: RadarView, choices: Sequence[Choice]) -> tuple[Look, ...]:
+        return tuple([Look(choice) for choice in choices if isinstance(choice, str)])
 
-    def completed(self, own: Batch) -> Batch:
-        return own
+    def completed(self, batch: Batch) -> Batch:
+        return batch
 
     def note(self, batch: Batch) -> None:
         self._out_of_range.note(batch)
@@ -120,7 +126,13 @@ class PaperWorld:
         return found
 
     def _predicted_moments(self, states: FilterStates) -> Floats:
-        return moments(estimates(self._rules.ahead(states))[1])
+        return moments(self._estimates(self._rules.ahead(states))[1])
+
+    def _estimates(self, states: FilterStates) -> tuple[Floats, Floats]:
+        """It remembers the last, as a sketch has asked for those that the next view needs."""
+        if self._estimated is None or self._estimated[0] is not states:
+            self._estimated = states, estimates(states)
+        return self._estimated[1]
 
 
 def _crc(targets: tuple[str, ...]) -> int:

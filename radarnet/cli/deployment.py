@@ -70,8 +70,8 @@ def compose(
     ] = False,
 ) -> None:
     """Write a self-contained folder for Docker Compose, with one container per radar."""
-    from radarnet.catalogue import builtin_paths, load_scenario
     from radarnet.deploy.folder import write_folder, write_for_checkout
+    from radarnet.drivers.catalogue import builtin_paths, load_scenario
 
     chosen = _runnable(scenario, selector, seed, scans, values, lockstep)
     monitor = _monitor(chosen, record_limit, allow_host)
@@ -130,11 +130,11 @@ def stack(
 @deploy_app.command()
 def keys(scenario: ScenarioArgument, out: OutOption) -> None:
     """Write one CURVE key file for each service, for `radarnet serve --keys` on your hosts."""
-    from radarnet.catalogue import load_scenario
     from radarnet.common.scenario.expand import expand
     from radarnet.deploy.folder import ensure_keys
     from radarnet.deploy.keys import key_file
     from radarnet.deploy.names import service_names
+    from radarnet.drivers.catalogue import load_scenario
 
     chosen = expand(load_scenario(scenario))
     ensure_keys(chosen, out)
@@ -152,9 +152,9 @@ def _runnable(
 ) -> "Scenario":
     """Raise here what would otherwise restart a container for ever."""
     from radarnet.common.scenario.expand import expand
+    from radarnet.drivers.runs import prepare
     from radarnet.node.selectors.build import check_live_selectors
-    from radarnet.runs import prepare
-    from radarnet.truth_server.world import World
+    from radarnet.truth_server.traffic import Traffic
 
     if scans is not None and not lockstep:
         raise InputError(
@@ -164,7 +164,7 @@ def _runnable(
     expanded = expand(chosen)
     with redirect_stdout(sys.stderr):
         check_live_selectors(expanded)
-    World(expanded, endless=not lockstep)
+    Traffic(expanded, endless=not lockstep)
     return chosen
 
 

@@ -11,7 +11,7 @@ from radarnet.cli.output import JsonFlag, print_json, print_table
 from radarnet.common.errors import InputError
 
 if TYPE_CHECKING:
-    from radarnet.common.transport.http_client import Client
+    from radarnet.common.transport.http_client import HttpClient
 
 fault_app = typer.Typer(help="Link faults on a running network.", no_args_is_help=True)
 
@@ -131,10 +131,10 @@ def save(
         print_json({"file": str(file)})
 
 
-def _client(url: str, token: str | None) -> "Client":
-    from radarnet.common.transport.http_client import Client
+def _client(url: str, token: str | None) -> "HttpClient":
+    from radarnet.common.transport.http_client import HttpClient
 
-    return Client(url, token)
+    return HttpClient(url, token)
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -148,7 +148,7 @@ def _parse(text: str) -> dict[str, Any]:
     return data
 
 
-def _save(client: "Client", file: Path, overwrite: bool) -> None:
+def _save(client: "HttpClient", file: Path, overwrite: bool) -> None:
     client.json("GET", "faults", key="ended")  # so that another server's page is never saved
     text = client.text("GET", "scenario")
     try:

@@ -1,6 +1,7 @@
 """`radarnet replay` and `export`."""
 
 import os
+import sys
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
@@ -85,11 +86,24 @@ def export(
                 raise InputError(f"{asterix} is one of the CSV files; choose another --asterix")
             records, left_out = write_capture(playback, asterix, progress)
         rows = csv_files.export(playback, files, progress) if files else {}
+    if missing := playback.last - playback.first + 1 - playback.count:
+        print(
+            f"warning: the recording lacks {missing:,} of the scans from {playback.first} to "
+            f"{playback.last}; its `events` table says where and why.",
+            file=sys.stderr,
+        )
     more = {}
     if asterix:
         files["asterix"], rows["asterix"], more["left_out"] = asterix, records, left_out
     if json:
-        print_json({"files": {k: str(path) for k, path in files.items()}, "rows": rows, **more})
+        print_json(
+            {
+                "files": {k: str(path) for k, path in files.items()},
+                "rows": rows,
+                "skipped": missing,
+                **more,
+            }
+        )
         return
     print_table(("file", "rows"), ((files[name], f"{rows[name]:,}") for name in files))
     for item, count in more.get("left_out", {}).items():

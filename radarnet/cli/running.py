@@ -56,11 +56,11 @@ def up(
         from radarnet.common.scenario.expand import expand
         from radarnet.common.transport.hosts import allowed_hosts
         from radarnet.common.transport.udp import destination
+        from radarnet.drivers.network import local_network
+        from radarnet.drivers.runs import new_recording, prepare
         from radarnet.monitor.recording.limit import read_limit
         from radarnet.monitor.recording.parts import claim_series
         from radarnet.monitor.views.own_shapes import read_shapes
-        from radarnet.network import local_network
-        from radarnet.runs import new_recording, prepare
 
         chosen = prepare(scenario, selector=selector, seed=seed, values=set_values(values))
         # The monitor checks these too, but by then --overwrite would have deleted a recording.
@@ -110,7 +110,7 @@ def run(
     """Run a scenario to its end and print its figures of merit."""
     if network:
         kernel.interpret()  # only the services need it compiled
-    from radarnet import runs
+    from radarnet.drivers import runs
 
     if not network and (secure or port is not None):
         raise InputError("--port and --secure need --network")
@@ -157,7 +157,7 @@ def serve(context: typer.Context) -> None:
 
 
 def _print_result(result: "Outcome") -> None:
-    from radarnet.run_result import tables_of
+    from radarnet.api.run_result import tables_of
 
     for n, table in enumerate(tables_of(result)):
         if n:

@@ -14,20 +14,20 @@ from radarnet.common.errors import InputError, suggest
 
 def check(scenario: ScenarioArgument, json: JsonFlag = False) -> None:
     """Validate a scenario, with its trajectory file and selectors, and say what it holds."""
-    from radarnet.catalogue import load_scenario
-    from radarnet.checking import rehearse
     from radarnet.common.scenario.expand import expand, neighbours
+    from radarnet.drivers.catalogue import load_scenario
+    from radarnet.drivers.checking import rehearse
     from radarnet.monitor.scoring.result import selector_label
 
     with progress_bar("Reading") as progress, redirect_stdout(sys.stderr):
         found = expand(load_scenario(scenario))
-        world = rehearse(found, progress)
+        traffic = rehearse(found, progress)
     summary = {
         "name": found.name,
         "radars": len(found.radars),
         "beams": sum(radar.beams for radar in found.radars),
         "links": sum(map(len, neighbours(found).values())) // 2,
-        "targets": len(world.ids),
+        "targets": len(traffic.ids),
         "selector": selector_label(found),
         "sharing": found.sharing,
         "faults": len(found.faults),
@@ -35,10 +35,10 @@ def check(scenario: ScenarioArgument, json: JsonFlag = False) -> None:
         "scan_period": found.scan_period,
     }
     if json:
-        print_json({"valid": True, **summary, "notes": world.notes})
+        print_json({"valid": True, **summary, "notes": traffic.notes})
         return
     print_table(("", ""), summary.items(), f"{scenario} is valid")
-    for note in world.notes:
+    for note in traffic.notes:
         print(note)
 
 
@@ -51,7 +51,7 @@ def scenarios(
     json: JsonFlag = False,
 ) -> None:
     """List the built-in scenarios, or print or copy them to start from."""
-    from radarnet.catalogue import builtin_paths, describe
+    from radarnet.drivers.catalogue import builtin_paths, describe
 
     paths = builtin_paths()
     if name is not None:

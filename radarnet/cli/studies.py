@@ -14,7 +14,7 @@ from radarnet.cli.signals import interrupt_on_signals
 from radarnet.common.errors import InputError
 
 if TYPE_CHECKING:
-    from radarnet.studies.output.tables import Table
+    from radarnet.studies.output.tables import TextTable
 
 OutOption = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write CSV, figures and an HTML report there.")
@@ -152,7 +152,7 @@ def _swept_values(pairs: list[str]) -> dict[str, list[Any]]:
     return sweep
 
 
-def _print(tables: Iterable["Table"], notes: Iterable[str]) -> None:
+def _print(tables: Iterable["TextTable"], notes: Iterable[str]) -> None:
     for table in tables:
         print_table(table.header, table.rows, table.title)
         print()

@@ -67,7 +67,7 @@ def tracks(
     max_speed: MaxSpeed = None,
 ) -> None:
     """Show how a trajectory file is understood, and what cleaning drops from it."""
-    from radarnet.truth_server.trajectories.times import format_time
+    from radarnet.truth_server.trajectories.time.times import format_time
 
     _, fixes = _load(file, context.params)
     first, last = float(fixes.time.min()), float(fixes.time.max())
@@ -125,7 +125,7 @@ def init(
     max_speed: MaxSpeed = None,
 ) -> None:
     """Write a commented scenario, with simulated targets or around a trajectory file."""
-    from radarnet.starter import recorded_scenario, simulated_scenario
+    from radarnet.starter.text import recorded_scenario, simulated_scenario
 
     if file and file.suffix.lower() in (".yaml", ".yml"):
         raise InputError(f"FILE is a trajectory file to read; to write {file}, use --out")

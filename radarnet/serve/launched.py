@@ -11,9 +11,11 @@ import threading
 import time
 from base64 import b64decode
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 from radarnet.common.errors import RadarnetError
+from radarnet.common.protocol import wire
+from radarnet.common.protocol.messages import Controls
 from radarnet.common.scenario.files import named_files
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.transport.keys import Keys
@@ -34,6 +36,9 @@ class Launcher:
         self.keys = Keys.model_validate(given["keys"]) if given["keys"] else None
         self.token: str | None = given["token"]
         self.lockstep: bool = given["lockstep"]
+        self.scan: int = given["announced"].get("scan", 0)
+        kept = given["announced"].get("controls")
+        self.controls = cast(Controls, wire.decode(bytes.fromhex(kept))) if kept else None
         self._events = os.dup(1)
         os.dup2(2, 1)  # whatever a user's selector prints goes to stderr
         threading.Thread(target=_end_with_launcher, daemon=True).start()

@@ -10,7 +10,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from radarnet.catalogue import scenario_path
 from radarnet.common.errors import InputError, RadarnetError, Signalled, suggest
 from radarnet.common.scenario.expand import expand, neighbours
 from radarnet.common.scenario.files import read_scenario
@@ -18,6 +17,7 @@ from radarnet.common.scenario.model import Scenario
 from radarnet.common.transport.addresses import Address, address_of, listen
 from radarnet.common.transport.keys import read_keys
 from radarnet.common.transport.loop import SocketLoop
+from radarnet.drivers.catalogue import scenario_path
 from radarnet.serve.arguments import parser
 from radarnet.serve.launched import Launcher
 
@@ -105,14 +105,14 @@ def _truth(
     loop: SocketLoop, scenario: Scenario, args: Namespace, launcher: Launcher | None
 ) -> None:
     from radarnet.truth_server.service import TruthService
-    from radarnet.truth_server.world import World
+    from radarnet.truth_server.traffic import Traffic
 
     listeners = listen(args.listen), listen(args.feed)
-    world = World(scenario, endless=not args.lockstep)
-    for note in world.notes:
+    traffic = Traffic(scenario, endless=not args.lockstep)
+    for note in traffic.notes:
         log.info("%s", note)
     _say_started(scenario, launcher, *listeners)
-    TruthService(loop, scenario, world, listeners, lockstep=args.lockstep).run()
+    TruthService(loop, scenario, traffic, listeners, lockstep=args.lockstep).run()
 
 
 def _monitor(
@@ -121,6 +121,7 @@ def _monitor(
     from radarnet.common.transport.hosts import allowed_hosts
     from radarnet.common.transport.token import dashboard_link, token_from_environment
     from radarnet.common.transport.udp import destination
+    from radarnet.monitor.feed import Kept
     from radarnet.monitor.recording.limit import read_limit
     from radarnet.monitor.service import MonitorOptions, serve_monitor
     from radarnet.monitor.views.own_shapes import read_shapes
@@ -142,6 +143,7 @@ def _monitor(
         token=(launcher and launcher.token) or token_from_environment(args.token_file),
         yardstick_command=[sys.executable, "-P", "-m", "radarnet.serve.yardstick"],
         announce=announce,
+        kept=Kept(launcher.scan, launcher.controls) if launcher else Kept(),
     )
     listener = listen(args.listen)
     _say_started(scenario, launcher, listener)

@@ -1,6 +1,6 @@
 """The monitor's child: the same targets, noise and sharing with no faults, under the best selector.
 
-monitor/scoring/yardstick.py starts it, and describes the lines that pass between them.
+monitor/yardstick.py starts it, and describes the lines that pass between them.
 """
 
 import json
@@ -17,7 +17,7 @@ if __name__ == "__main__":  # before the slow imports. The thread that started i
 from radarnet.common.errors import RadarnetError
 from radarnet.common.scenario.model import Change, Scenario
 from radarnet.common.scenario.selector import SelectorSpec
-from radarnet.simulator import Simulator
+from radarnet.drivers.simulator import Simulator
 
 MAX_SCANS_BEHIND = 400
 SETTLING_SCANS = 100  # after a jump its filters start afresh, and their cost is not yet fair

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, radarnet, radarnet_json
 
 import radarnet as package
-from radarnet.catalogue import builtin_paths
+from radarnet.drivers.catalogue import builtin_paths
 
 
 def test_run_prints_the_contracts_keys():

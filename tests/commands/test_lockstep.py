@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -16,7 +17,8 @@ from support import COMMAND, TOKEN, Monitor, radarnet, radarnet_json, wait_for
 
 from radarnet import run
 from radarnet.common.scenario.files import as_yaml
-from radarnet.runs import prepare
+from radarnet.drivers.runs import prepare
+from radarnet.truth_server.clock import LOCKSTEP_PATIENCE_S
 
 GATE = """
 import time
@@ -122,6 +124,19 @@ def test_a_lockstep_run_outlives_a_radar_and_says_that_it_does_not_replay(tmp_pa
         output, errors = process.communicate()
     assert len(json.loads(output)["cost"]) == 60
     assert "does not replay" in errors
+
+
+def test_a_freeze_of_every_service_leaves_the_result_as_it_was(tmp_path):
+    with held_run(tmp_path) as (process, _):
+        children = psutil.Process(process.pid).children(recursive=True)
+        for child in children:
+            child.suspend()
+        time.sleep(LOCKSTEP_PATIENCE_S + 0.5)
+        (tmp_path / "go").touch()
+        for child in sorted(children, key=lambda child: "truth" not in child.cmdline()):
+            child.resume()
+        result = json.loads(process.stdout.read())
+    assert result == run(tmp_path / "scenario.yaml").to_dict()
 
 
 def test_a_live_network_refuses_optimal():

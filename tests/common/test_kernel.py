@@ -35,8 +35,7 @@ def package(tmp_path):
     """The kernel's machinery, with a kernel of two small files."""
     common = tmp_path / "radarnet" / "common"
     shutil.copytree(ROOT / "common/kernel", common / "kernel", ignore=lambda *_: ["__pycache__"])
-    for needed in ("arrays.py", "cores.py"):
-        shutil.copy(ROOT / "common" / needed, common)
+    shutil.copy(ROOT / "common/arrays.py", common)
     for folder in (common, common.parent):
         (folder / "__init__.py").touch()
     (common / "leaf.py").write_text(LEAF.format(2))
@@ -67,20 +66,6 @@ def test_a_package_that_cannot_be_written_is_cached_at_home_and_damage_is_mended
     kept.write_bytes(kept.read_bytes()[:100])
     assert answer_and_compiles(package) == (20, True)
     assert answer_and_compiles(package) == (20, False)
-
-
-@pytest.mark.parametrize("helper_fails", [False, True])
-def test_two_processes_share_a_first_compile(package, helper_fails):
-    other = "@kernel.entry\ndef other(x: int) -> int:\n    return x\n\n"
-    entries = CALLER.partition("kernel.load")[0] + other
-    guard = "import __main__\nassert not hasattr(__main__, '__file__')\n" * helper_fails
-    (package / "entries.py").write_text(guard + entries)
-    (package / "caller.py").write_text(
-        "from radarnet.common.entries import *\nkernel.load()\nprint(scaled(other(10) * 1.0))"
-    )
-    path = {"PYTHONPATH": str(package.parents[1])}
-    assert answer_and_compiles(package, **path) == (20, True)
-    assert answer_and_compiles(package, **path) == (20, False)
 
 
 def test_it_runs_with_nowhere_to_keep_it(package):

@@ -142,7 +142,7 @@ def in_place_of_r3(hosts, pair):
 
 
 def share(radar, scan):
-    return TO_NEIGHBOURS + wire.encode(m.Share(radar, (m.Batch(radar, scan, ()),), 0), 2 * scan)
+    return TO_NEIGHBOURS + wire.encode(m.Share(int(radar[1:]) - 1, ()), 2 * scan)
 
 
 def test_the_documented_commands_make_a_network(hosts):

@@ -14,12 +14,12 @@ import pytest
 import yaml
 from support import ROOT, Monitor, radarnet, skip_outside_ci
 
-from radarnet.catalogue import builtin_paths, load_scenario
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.expand import expand
 from radarnet.deploy.folder import ensure_keys, write_folder
 from radarnet.deploy.names import radar_service
 from radarnet.deploy.schedule import read_schedule
+from radarnet.drivers.catalogue import builtin_paths, load_scenario
 
 from .samples import AWKWARD_IDS, users_scenario
 

@@ -12,8 +12,8 @@ import psutil
 import pytest
 from support import COMMAND, ROOT, TOKEN, live, radarnet, wait_for, with_startup_code
 
-from radarnet.network import local_network
-from radarnet.runs import prepare
+from radarnet.drivers.network import local_network
+from radarnet.drivers.runs import prepare
 
 AWKWARD = "my 雷达 =1"
 

@@ -10,12 +10,14 @@ import pytest
 import zmq
 from support import COMMAND, TOKEN, Monitor, live, radarnet_json, wait_for
 
+from radarnet.api.run import run
 from radarnet.common.scenario.files import as_data
+from radarnet.drivers.network import local_network
+from radarnet.drivers.runs import prepare
 from radarnet.monitor.recording.playback import Playback
 from radarnet.monitor.recording.thread import free_name
-from radarnet.monitor.scoring.yardstick import is_cheap, together
-from radarnet.network import local_network
-from radarnet.runs import prepare, run
+from radarnet.monitor.scoring.sums import together
+from radarnet.monitor.yardstick import is_cheap
 
 
 def monitor_alone(nobody):

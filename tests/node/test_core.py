@@ -2,8 +2,8 @@ import pytest
 from scenes import radar, scene, target
 
 from radarnet import run
-from radarnet.runs import prepare
-from radarnet.simulator import Simulator
+from radarnet.drivers.runs import prepare
+from radarnet.drivers.simulator import Simulator
 
 
 def test_a_core_called_out_of_order_raises():

@@ -15,16 +15,14 @@ from support import wait_for
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import (
     Aim,
-    Batch,
-    Detection,
     Idle,
-    Look,
     Report,
     Share,
     Status,
     Tick,
 )
 from radarnet.common.scenario.files import as_yaml
+from radarnet.common.scenario.fingerprint import fingerprint
 from radarnet.common.scenario.model import Change
 from radarnet.common.transport.addresses import address_of
 from radarnet.common.transport.loop import SocketLoop
@@ -37,8 +35,12 @@ from radarnet.common.transport.sockets import (
     Publisher,
     Router,
 )
+from radarnet.monitor.recording.events import Chronicle
+from radarnet.monitor.scoring.scorer import Scorer
+from radarnet.monitor.scoring.snapshot import Snapshots
+from radarnet.node.sharing.packing import packing_for
 from radarnet.truth_server.core import TruthCore
-from radarnet.truth_server.world import World
+from radarnet.truth_server.traffic import Traffic
 
 
 class Bench:
@@ -56,7 +58,8 @@ class Bench:
         stack.enter_context(self.process)
         stack.callback(self.process.terminate)
         self.loop = stack.enter_context(SocketLoop(None))
-        self.truth = TruthCore(scenario, World(scenario))
+        self.truth = TruthCore(scenario, Traffic(scenario))
+        self.packing, self.fingerprint = packing_for(scenario), fingerprint(scenario)
         self.router = Router(self.loop, truth, [], self.answer)
         self.neighbour = Publisher(self.loop, peer, [])
         self.route, self.seen, self.said = None, [], []
@@ -74,11 +77,15 @@ class Bench:
     def until(self, condition):
         return wait_for(lambda: self.loop.poll() or condition(), "the radar")
 
+    def tick(self, scan, **more):
+        return self.truth.advance(scan).tick._replace(fingerprint=self.fingerprint, **more)
+
     def scan(self, *junk):
         """A lockstep scan in which r2 sends `junk` before its share. Gives that link's count."""
-        tick = self.truth.advance(self.truth.scan + 1).tick._replace(live=("r1", "r2"))
+        tick = self.tick(self.truth.scan + 1, live=("r1", "r2"))
         self.router.send(self.route, wire.encode(tick))
-        share = Share("r2", (self.truth.measure(aim("r2", tick.scan, ["t1"])),), 0)
+        self.packing.learn(tick)
+        share = Share(1, self.packing.pack(self.truth.measure(aim("r2", tick.scan, ["t1"]))))
         for frame in (*junk, wire.encode(share, 2 * tick.scan, tick.scan)):
             self.neighbour.publish(TO_NEIGHBOURS, frame)
         self.neighbour.publish(
@@ -98,15 +105,14 @@ def bench(tmp_path):
 
 def test_bad_frames_are_counted_and_the_link_goes_on(bench):
     bench.scan()
-    newer = b"\x09" + wire.encode(Share("r2", (), 0), 4)[1:-4]
-    not_finite = Look("t1", detections=(Detection(float("nan"), 0.0, 15.0, 0.002),))
+    newer = b"\x09" + wire.encode(Share(1, ()), 4)[1:-4]
     count = bench.scan(
         b"\xc1junk",
         bytes(wire.MAX_FRAME_BYTES + 1),
         newer + zlib.crc32(newer).to_bytes(4, "little"),
-        wire.encode(Share("r2", (), 0), 2_000_000),
-        wire.encode(Share("r2", (Batch("r2", 2, (not_finite,)),), 0), 4),
-        wire.encode(Share("r2", (Batch("r2", 999, ()),), 0), 4, 1),
+        wire.encode(Share(1, ()), 2_000_000),
+        wire.encode(Share(1, (1, 2**62, 0)), 4),
+        wire.encode(Share(1, (1, 5000)), 4, 1),
     )
     assert (count.invalid, count.delivered) == (6, 2)
 
@@ -115,7 +121,7 @@ def test_in_real_time_a_radar_sends_a_status_for_its_cues_and_not_for_each_scan(
     began = time.monotonic()
     bench.truth.advance(1)  # which the radar misses, and the cues with it
     for scan in range(2, 32):
-        tick = bench.truth.advance(scan).tick._replace(live=("r1",), interval_s=60.0)
+        tick = bench.tick(scan, live=("r1",), interval_s=60.0)
         tick = bench.truth.with_spare_cues(tick) if scan == 3 else tick
         bench.router.send(bench.route, wire.encode(tick))
         while not any(isinstance(m, Report) and m.scan == scan for m in bench.seen):
@@ -167,3 +173,18 @@ def test_a_radar_loads_only_what_it_needs(bench):
     assert not [
         name for name in ("/scipy/optimize", "pyproj", "matplotlib", "sqlite") if name in loaded
     ]
+
+
+def test_a_radar_with_another_scenario_says_so_and_shares_nothing(tmp_path, capfd):
+    with ExitStack() as stack:
+        bench = Bench(stack, tmp_path)
+        moved = scene(radars=[radar("r1"), radar("r2", (4200, 0))])
+        tick = bench.tick(1, live=("r1",), interval_s=60.0)
+        bench.router.send(bench.route, wire.encode(tick._replace(fingerprint=fingerprint(moved))))
+        [report] = bench.until(lambda: [m for m in bench.seen if isinstance(m, Report)])
+    cause = "radar 'r1' runs another scenario than the truth server: it differs in `radars`"
+    assert (report.down, report.looks, report.error) == (True, (), cause)
+    assert cause in capfd.readouterr().err
+    score = Scorer(moved).score(bench.truth.advance(2), {"r1": report})
+    [event] = Chronicle().news(score, Snapshots(moved).take(score))
+    assert (event.text, event.detail) == ("r1's scenario differs", cause)

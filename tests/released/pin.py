@@ -1,6 +1,8 @@
 """Writes the folder that pins a release. Run it once, with that release's Python:
 
 PYTHONPATH=tests python tests/released/pin.py tests/released/VERSION
+
+Before that, give the folder a user's `program.py` and an `every-key.yaml` for what is new.
 """
 
 import json
@@ -13,8 +15,8 @@ from pathlib import Path
 import surface
 from support import live, radarnet, wait_for
 
+import radarnet as package
 from radarnet import compare
-from radarnet.catalogue import builtin_paths
 
 PAPERS = "three-radars many-targets five-radars fast-scan partial-view shared-interests"
 PAPERS += " mixed-interests ring"
@@ -24,39 +26,37 @@ SEEDS = 2
 
 def write_files(folder):
     """The scenarios and the recordings, and what the release exports from each recording."""
-    for path in builtin_paths().values():
-        if path.stem in ("airspace", "mixed-interests"):
-            shutil.copy(path, folder)
+    shutil.copy(Path(package.__file__).parent / "scenarios/search.yaml", folder)
     (folder / "tracks.csv").write_text(surface.TRACKS)
-    radarnet("init", "tracks.csv", "--out=init-tracks.yaml", cwd=folder)
-    radarnet("init", "--out=init.yaml", cwd=folder)
+    radarnet("init", "tracks.csv", "--search", "--out=init-tracks.yaml", cwd=folder)
+    radarnet("init", "--search", "--out=init.yaml", cwd=folder)
     with tempfile.TemporaryDirectory() as scratch:  # a recording keeps its trajectory file's path
         shutil.copytree(folder, scratch, dirs_exist_ok=True)
         radarnet("run", "every-key.yaml", f"--record={folder / 'run.db'}", cwd=scratch)
-    with live("three-radars", f"--record={folder / 'live.db'}") as network:
-        network.request("POST", "/api/v1/faults", json={"kind": "cut", "from": "r1", "to": "r2"})
-        network.request("POST", "/api/v1/changes", json={"radar": "r3", "selector": "random"})
-        network.request("POST", "/api/v1/events", json={"text": "antenna swapped", "radar": "r1"})
+    with live("search", f"--record={folder / 'live.db'}") as network:
+        network.request("POST", "/api/v1/faults", json={"kind": "cut", "from": "west"})
+        network.request("POST", "/api/v1/changes", json={"radar": "east", "selector": "random"})
+        network.request("POST", "/api/v1/events", json={"text": "antenna swapped", "radar": "west"})
         network.wait_scans(4)
         network.request("POST", "/api/v1/clock", json={"paused": True})
         wait_for(
             lambda: network.request("GET", "/api/v1/history").json()["yardstick"][-1], "yardstick"
         )
         (folder / "saved-live.yaml").write_text(network.request("GET", "/api/v1/scenario").text)
-    printed = subprocess.check_output([sys.executable, folder / "program.py"])
+    printed = subprocess.check_output([sys.executable, "-B", folder / "program.py"])
     (folder / "program.json").write_bytes(printed)
     for name in ("run", "live"):
         radarnet("export", f"{name}.db", cwd=folder)
 
 
 def write_surface(folder):
-    with tempfile.TemporaryDirectory() as scratch, live("three-radars") as network:
+    with tempfile.TemporaryDirectory() as scratch:
         words = {
             "python": surface.python_names(),
             "flags": surface.flags(),
             "scenario": surface.scenario_keys(),
             "commands": surface.command_keys(Path(scratch)),
-            "http": surface.http_names(network),
+            "http": surface.http_names(),
         }
     _write(folder / "surface.json", {part: sorted(set(found)) for part, found in words.items()})
 

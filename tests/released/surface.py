@@ -7,7 +7,7 @@ import re
 import typing
 
 import typer
-from support import radarnet, radarnet_json, wait_for
+from support import live, radarnet, radarnet_json, wait_for
 
 import radarnet as package
 from radarnet.cli.app import app
@@ -30,14 +30,17 @@ def python_names():
             own = [cls for cls in thing.__mro__ if cls.__module__.startswith("radarnet")]
             words += [f"{name} is a {cls.__name__}" for cls in own if cls.__name__ in dir(package)]
             members = {key: value for cls in own for key, value in vars(cls).items()}
+            if not dataclasses.is_dataclass(thing):
+                words += _parameters(name, members.get("__init__"))
             for key, member in members.items():
                 if not key.startswith(("_", "model_")):
                     words.append(f"{name}.{key}")
                     words += _parameters(f"{name}.{key}", member)
             if dataclasses.is_dataclass(thing):
-                for place, (key, hint) in enumerate(typing.get_type_hints(thing).items()):
-                    words.append(f"{name}.{key} is field {place}")
-                    inner = (hint, *typing.get_args(hint))
+                hints = typing.get_type_hints(thing)
+                for place, field in enumerate(dataclasses.fields(thing)):
+                    words.append(f"{name}.{field.name} is field {place}")
+                    inner = (hints[field.name], *typing.get_args(hints[field.name]))
                     waiting += [(c.__name__, c) for c in inner if dataclasses.is_dataclass(c)]
     return words
 
@@ -86,11 +89,33 @@ def command_keys(folder):
         name = f"{file.parent.name}/{file.name}"
         header = file.read_text().splitlines()[0].split(",") if file.suffix == ".csv" else ()
         words += [name, *(f"{name} column {n}: {column}" for n, column in enumerate(header))]
+    searching = ["search", "--scans=70"]
+    for command in (["run", *searching], ["compare", *searching, "--runs=2"]):
+        words += _keys(f"{command[0]} search", radarnet_json(*command))
     return words + [f"built-in {one['name']}" for one in radarnet_json("scenarios")["scenarios"]]
 
 
-def http_names(monitor):
-    """`monitor` is that of a live three-radars."""
+def http_names():
+    with live("three-radars") as network:
+        words = _names_in_the_papers_world(network)
+    with live("search") as network:
+        return words + _names_with_sensing(network)
+
+
+def _names_with_sensing(monitor):
+    monitor.request("POST", "/api/v1/clock", json={"speed": 10})
+
+    def whole_picture():
+        state = monitor.request("GET", "/api/v1/state?target=liner-2").json()
+        beams = [beam for radar in state["radars"] for beam in radar["beams"]]
+        is_whole = state["tracks"] and state["strays"] and state["radars"][0]["looks"] and beams
+        return is_whole and state
+
+    words = _keys("GET state of search", wait_for(whole_picture, "a track and a stray"))
+    return words + _metrics(monitor)
+
+
+def _names_in_the_papers_world(monitor):
     routes = monitor.request("GET", "/openapi.json").json()["paths"]
     words = [
         f"{method.upper()} {path}{query}"
@@ -115,9 +140,13 @@ def http_names(monitor):
     words += _keys("GET state?target=t1", wait_for(whole_picture, "a picture with the fault"))
     for path in ("history", "paths", "faults", "events", "selectors"):
         words += _keys(f"GET {path}", monitor.request("GET", f"/api/v1/{path}").json())
+    return words + _metrics(monitor)
+
+
+def _metrics(monitor):
     metrics = monitor.request("GET", "/metrics").text
     lines = re.findall(r"^(radarnet_\w+(?:{.*})?) ", metrics, re.MULTILINE)
-    return words + [re.sub(r'="[^"]*"', "", line) for line in lines]
+    return [re.sub(r'="[^"]*"', "", line) for line in lines]
 
 
 def _keys(path, value):

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from scenes import radar, searching, target
 
-from radarnet.common.protocol.messages import MAX_DETECTIONS, Aim, Area, Look
+from radarnet.common.protocol.messages import Aim, Area, Look
+from radarnet.common.scenario.limits import MAX_DETECTIONS
 from radarnet.truth_server.core import TruthCore
-from radarnet.truth_server.world import World
+from radarnet.truth_server.traffic import Traffic
 
 B, RANGE = math.radians(2), 30_000
 
@@ -18,7 +19,7 @@ def fire(area, targets=(), scans=50, clutter=0.0, **sensor):
     sensing = {"clutter_per_km2": clutter}
     one = [radar(beams=50, **sensor)]
     scenario = searching(one, sensing, targets=targets, process_noise=0)
-    truth, batches = TruthCore(scenario, World(scenario)), []
+    truth, batches = TruthCore(scenario, Traffic(scenario)), []
     for scan in range(1, scans + 1):
         truth.advance(scan)
         batches.append(truth.measure(Aim("r1", scan, (Look(None, area),) * 50)))
@@ -99,7 +100,7 @@ def test_a_sector_meets_the_same_noise_whichever_beam_looks_at_it():
     here, there = (Look(None, Area(bearing, 0.3, 0.0, 3e4)) for bearing in (0.0, 2.0))
     found = []
     for looks in ((here, there), (there, here)):
-        truth = TruthCore(scenario, World(scenario))
+        truth = TruthCore(scenario, Traffic(scenario))
         truth.advance(1)
         found.append(set(truth.measure(Aim("r1", 1, looks)).looks))
     assert found[0] == found[1]

@@ -9,14 +9,14 @@ import numpy as np
 from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded, setting
-from radarnet.truth_server.trajectories.cleaning import clean
+from radarnet.truth_server.trajectories.columns.identity import ONLY_ID
 from radarnet.truth_server.trajectories.formats import read_any
-from radarnet.truth_server.trajectories.identity import ONLY_ID
 from radarnet.truth_server.trajectories.layout import Layout
 from radarnet.truth_server.trajectories.ledger import REASONS, Ledger
+from radarnet.truth_server.trajectories.paths.cleaning import clean
 from radarnet.truth_server.trajectories.reports import read_reports
 from radarnet.truth_server.trajectories.source import Progress, open_source
-from radarnet.truth_server.trajectories.times import SMALLEST_EPOCH, format_time
+from radarnet.truth_server.trajectories.time.times import SMALLEST_EPOCH, format_time
 
 _CACHED_FILES = 2
 

@@ -9,18 +9,18 @@ import numpy as np
 
 from radarnet.common.arrays import Floats
 from radarnet.common.scenario.recorded import Recorded, setting
-from radarnet.truth_server.trajectories import units
-from radarnet.truth_server.trajectories.angles import Packing, degrees, split_position
-from radarnet.truth_server.trajectories.columns import find_position, gather_angle
-from radarnet.truth_server.trajectories.identity import ONLY_ID, find_id, is_mmsi
+from radarnet.truth_server.trajectories.columns import units
+from radarnet.truth_server.trajectories.columns.angles import Packing, degrees, split_position
+from radarnet.truth_server.trajectories.columns.identity import ONLY_ID, find_id, is_mmsi
+from radarnet.truth_server.trajectories.columns.names import lookup
+from radarnet.truth_server.trajectories.columns.numbers import Decimals, read_all
+from radarnet.truth_server.trajectories.columns.position import find_position, gather_angle
+from radarnet.truth_server.trajectories.columns.table import Table
 from radarnet.truth_server.trajectories.ledger import Ledger
-from radarnet.truth_server.trajectories.names import lookup
-from radarnet.truth_server.trajectories.numbers import Decimals, read_all
-from radarnet.truth_server.trajectories.stamps import Stamp, parse_stamp
-from radarnet.truth_server.trajectories.table import Table
-from radarnet.truth_server.trajectories.time_column import find_time
-from radarnet.truth_server.trajectories.times import NumberTimes, WrittenTimes
-from radarnet.truth_server.trajectories.zones import zone_in_column, zone_in_heading
+from radarnet.truth_server.trajectories.time.stamps import Stamp, parse_stamp
+from radarnet.truth_server.trajectories.time.time_column import find_time
+from radarnet.truth_server.trajectories.time.times import NumberTimes, WrittenTimes
+from radarnet.truth_server.trajectories.time.zones import zone_in_column, zone_in_heading
 
 Rows = Sequence[list[str]]
 

@@ -10,13 +10,13 @@ from radarnet.common.arrays import Bools, Floats, Ints
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import setting
 from radarnet.truth_server.trajectories import source
-from radarnet.truth_server.trajectories.angles import LARGEST
-from radarnet.truth_server.trajectories.identity import tidy_id
+from radarnet.truth_server.trajectories.columns.angles import LARGEST
+from radarnet.truth_server.trajectories.columns.identity import tidy_id
+from radarnet.truth_server.trajectories.columns.names import name_key
+from radarnet.truth_server.trajectories.columns.numbers import is_blank
+from radarnet.truth_server.trajectories.columns.table import Row, Table
 from radarnet.truth_server.trajectories.layout import Layout
 from radarnet.truth_server.trajectories.ledger import Ledger
-from radarnet.truth_server.trajectories.names import name_key
-from radarnet.truth_server.trajectories.numbers import is_blank
-from radarnet.truth_server.trajectories.table import Row, Table
 
 _CHUNK_FIELDS = 20_000
 _FIXED_STATIONS = ("base station", "aton")

@@ -1,9 +1,11 @@
 """What could make a comparison mislead, as its scenarios show before it runs, or its runs after."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import pairwise
 
+from radarnet.common.scenario.area import region_of
+from radarnet.common.scenario.expand import expand
 from radarnet.common.scenario.faults import Bandwidth, Burst
 from radarnet.common.scenario.model import Scenario
 from radarnet.studies.compare.results import VariantResult
@@ -33,7 +35,21 @@ def cautions(scenarios: Sequence[Scenario], runs: int) -> list[str]:
         )
     if len({s.sensing.cutoff for s in scenarios if s.sensing}) > 1:
         said.append("GOSPA grows with its `cutoff`, so rows whose cutoffs differ do not compare.")
+    searching = [expand(scenario) for scenario in scenarios if scenario.sensing]
+    if len(set(map(_where_scored, searching))) > 1:
+        said.append(
+            "The rows differ in `area`, so they are scored on different targets and do not compare."
+            if any(scenario.area for scenario in searching)
+            else "The rows differ in their radars' sites or cover, and each is scored only on the "
+            "targets in its own range, so seeing less can score better. Give the scenario an "
+            "`area`."
+        )
     return said
+
+
+def _where_scored(scenario: Scenario) -> Hashable:
+    """Whatever decides which targets count."""
+    return region_of(scenario) or frozenset((r.site, r.max_range) for r in scenario.radars)
 
 
 def has_heavy_tail(result: VariantResult) -> bool:

@@ -3,25 +3,55 @@
 import logging
 import os
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
-from radarnet.catalogue import ScenarioSource
-from radarnet.common.errors import InputError
+from radarnet.common.errors import InputError, suggest
 from radarnet.common.scenario.python_values import described, is_false, require_keys, require_path
 from radarnet.common.scenario.selector import BUILT_IN
-from radarnet.runs import load_for, overrides
-from radarnet.studies.compare import recovery
+from radarnet.drivers.catalogue import ScenarioSource
+from radarnet.drivers.runs import load_for, overrides
+from radarnet.studies.compare import recovery, tables, tidy
 from radarnet.studies.compare.cautions import cautions
-from radarnet.studies.compare.results import Comparison, summarise
+from radarnet.studies.compare.results import Findings, summarise
 from radarnet.studies.compare.variants import Selectors, Sweep, Variant, variants_of
+from radarnet.studies.output import report
 from radarnet.studies.output.folder import Folder
 from radarnet.studies.output.progress import notebook_bar
 from radarnet.studies.output.tables import point_text
 from radarnet.studies.workers.monte_carlo import require_count, run_all
 
-__all__ = ["Comparison", "compare"]
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Comparison(Findings):
+    def to_frame(self, table: str = "results") -> "DataFrame":
+        """As `out` has them in CSV: a row for each variant; or `runs`, `scans` or `targets`."""
+        from radarnet.monitor.recording.frames import pandas
+
+        if table not in tidy.TABLES:
+            raise InputError(f"unknown table {table!r}{suggest(str(table), tidy.TABLES)}")
+        frame = pandas().DataFrame(list(tidy.rows_of(table, self.results)))
+        return frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
+
+    def plot(self, kind: str = "means") -> "Figure":
+        """The `means` with their intervals; or `cost` or, with `sensing`, `gospa` by scan."""
+        from radarnet.studies.compare import figures  # matplotlib is slow to import
+        from radarnet.studies.output import drawing
+
+        if kind not in list(figures.KINDS):
+            raise InputError(f"unknown plot {kind!r}{suggest(str(kind), figures.KINDS)}")
+        if kind == "gospa" and all(result.gospa is None for result in self.results):
+            raise InputError(f"{self.scenario} has no `sensing`, and so no GOSPA to plot")
+        return drawing.for_python(lambda: figures.KINDS[kind](self))
+
+    def _repr_html_(self) -> str:
+        return report.fragment(tables.tables(self), tables.notes(self))
 
 
 def compare(

@@ -7,16 +7,22 @@ from functools import partial
 from radarnet.common.scenario.files import as_yaml
 from radarnet.common.scenario.model import Scenario
 from radarnet.studies.compare import figures, tables, tidy
-from radarnet.studies.compare.results import Comparison
+from radarnet.studies.compare.results import Findings
 from radarnet.studies.output import drawing, report
 
 
 def names(scenarios: Iterable[Scenario]) -> list[str]:
-    drawn = ["means", "cost", *(["gospa"] if any(s.sensing for s in scenarios) else [])]
-    return [*tidy.NAMES, *drawing.file_names(drawn), "results.json", "report.html"]
+    searching = any(scenario.sensing for scenario in scenarios)
+    drawn = ["means", "cost", *(["gospa"] if searching else [])]
+    return [
+        *tidy.names(searching=searching),
+        *drawing.file_names(drawn),
+        "results.json",
+        "report.html",
+    ]
 
 
-def render(comparison: Comparison, first: Scenario) -> dict[str, bytes]:
+def render(comparison: Findings, first: Scenario) -> dict[str, bytes]:
     """`first` is the scenario of the first result, which the report keeps for the record."""
     results = comparison.results
     drawn = {name: figures.KINDS[name] for name in ("means", "cost")}

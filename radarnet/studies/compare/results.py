@@ -3,22 +3,16 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from radarnet.common.arrays import Floats
-from radarnet.common.errors import InputError, suggest
-from radarnet.monitor.scoring.result import effective_warmup
-from radarnet.monitor.scoring.sums import SearchFigures
+from radarnet.monitor.scoring.sums import LIVING, Living, SearchFigures, effective_warmup
+from radarnet.monitor.scoring.visits import TargetResult
 from radarnet.studies.compare import intervals, recovery
 from radarnet.studies.compare.variants import Variant
-from radarnet.studies.output import report
 from radarnet.studies.workers.trials import Trial
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -40,6 +34,14 @@ class RunFigures:
     switches: float | None = None
     time_to_track: float | None = None
     search_share: float | None = None
+    covered: float | None = None
+    held_by_any: float | None = None
+    gospa_heard: float | None = None
+    held_heard: float | None = None
+    peak_bits_per_s: int = 0
+    """Also in the paper's world, like the next."""
+    living: Living = field(default=Living(), repr=False)
+    by_target: list[TargetResult] = field(default_factory=list, repr=False)
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,19 @@ class VariantResult:
     search_share_ci95: float | None = field(default=None, repr=False)
     gospa_by_scan: list[float] | None = field(default=None, repr=False)
     gospa_by_scan_ci95: list[float] | None = field(default=None, repr=False)
+    covered: float | None = None
+    covered_ci95: float | None = field(default=None, repr=False)
+    held_by_any: float | None = None
+    held_by_any_ci95: float | None = field(default=None, repr=False)
+    gospa_heard: float | None = None
+    gospa_heard_ci95: float | None = field(default=None, repr=False)
+    held_heard: float | None = None
+    held_heard_ci95: float | None = field(default=None, repr=False)
+    peak_bits_per_s: float | None = None
+    """The mean of the runs' peaks. Also in the paper's world, like all that follow."""
+    peak_bits_per_s_ci95: float | None = field(default=None, repr=False)
+    living: Living = field(default=Living(), repr=False)
+    living_ci95: Living = field(default=Living(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The summary, without the lists by scan and by run."""
@@ -118,7 +133,9 @@ class VariantResult:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Findings:
+    """The fields of the public `Comparison`."""
+
     scenario: str
     runs: int
     seed: int
@@ -133,32 +150,6 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         """As `radarnet compare --json` prints it."""
         return vars(self) | {"results": [result.to_dict() for result in self.results]}
-
-    def to_frame(self, table: str = "results") -> "DataFrame":
-        """As `out` has them in CSV: a row for each variant, or else for `runs` or `scans`."""
-        from radarnet.monitor.recording.frames import pandas
-        from radarnet.studies.compare import tidy
-
-        if table not in tidy.TABLES:
-            raise InputError(f"unknown table {table!r}{suggest(str(table), tidy.TABLES)}")
-        frame = pandas().DataFrame(list(tidy.rows_of(table, self.results)))
-        return frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
-
-    def plot(self, kind: str = "means") -> "Figure":
-        """The `means` with their intervals; or `cost` or, with `sensing`, `gospa` by scan."""
-        from radarnet.studies.compare import figures  # matplotlib is slow to import
-        from radarnet.studies.output import drawing
-
-        if kind not in list(figures.KINDS):
-            raise InputError(f"unknown plot {kind!r}{suggest(str(kind), figures.KINDS)}")
-        if kind == "gospa" and all(result.gospa is None for result in self.results):
-            raise InputError(f"{self.scenario} has no `sensing`, and so no GOSPA to plot")
-        return drawing.for_python(lambda: figures.KINDS[kind](self))
-
-    def _repr_html_(self) -> str:
-        from radarnet.studies.compare import tables
-
-        return report.fragment(tables.tables(self), tables.notes(self))
 
 
 def summarise(
@@ -182,6 +173,7 @@ def summarise(
     ratio = intervals.ratio(costs, base) if any(base) and not searching else unknown
     rmse = intervals.root_mean_square(errors) if errors else unknown
     consistency = intervals.mean(nees) if nees else unknown
+    peak = intervals.mean([trial.peak_bits_per_s for trial in trials])
     return VariantResult(
         selector=variant.selector,
         values=variant.values,
@@ -201,11 +193,24 @@ def summarise(
         cost=cost_by_scan,
         cost_ci95=cost_by_scan_ci95,
         runs=[
-            RunFigures(*t[:5], n, t.digest, **t.search._asdict())
+            RunFigures(*t[:5], n, t.digest, *t.search, t.peak_bits_per_s, t.living, t.by_target)
             for t, n in zip(trials, scans, strict=True)
         ],
+        peak_bits_per_s=peak.value,
+        peak_bits_per_s_ci95=peak.ci95,
+        **_living_figures(trials),
         **_search_figures(trials, baseline),
     )
+
+
+def _living_figures(trials: Sequence[Trial]) -> dict[str, Any]:
+    """Each is averaged as the whole network's is."""
+    means, halves = {}, {}
+    for name in LIVING:
+        if known := [value for t in trials if (value := getattr(t.living, name)) is not None]:
+            average = intervals.root_mean_square if name == "position_rmse" else intervals.mean
+            means[name], halves[name] = average(known)
+    return {"living": Living(**means), "living_ci95": Living(**halves)}
 
 
 def _search_figures(trials: Sequence[Trial], baseline: Sequence[Trial]) -> dict[str, Any]:

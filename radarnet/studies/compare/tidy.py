@@ -1,4 +1,4 @@
-"""Results as tidy CSV: a row for each variant, for each run and for each scan."""
+"""Results as tidy CSV: a row for each variant, for each run, for each scan and for each target."""
 
 import csv
 import dataclasses
@@ -10,18 +10,23 @@ from radarnet.common.csv_text import spreadsheet_text
 from radarnet.studies.compare.results import VariantResult
 from radarnet.studies.output.tables import value_text
 
-TABLES = ("results", "runs", "scans")
-NAMES = tuple(f"{table}.csv" for table in TABLES)
+TABLES = ("results", "runs", "scans", "targets")
 
 Row = Mapping[str, Any]
 
 
+def names(*, searching: bool) -> list[str]:
+    return [f"{table}.csv" for table in TABLES if searching or table != "targets"]
+
+
 def csv_files(results: Sequence[VariantResult]) -> dict[str, bytes]:
-    return {f"{table}.csv": as_csv(rows_of(table, results)) for table in TABLES}
+    """The paper's world has no rows of targets, and so no such file."""
+    files = {f"{table}.csv": as_csv(rows_of(table, results)) for table in TABLES}
+    return {name: content for name, content in files.items() if content}
 
 
 def rows_of(table: str, results: Sequence[VariantResult]) -> Iterator[Row]:
-    rows = (_summary, _runs, _scans)[TABLES.index(table)]
+    rows = (_summary, _runs, _scans, _targets)[TABLES.index(table)]
     return ({**r.values, "selector": r.selector, **row} for r in results for row in rows(r))
 
 
@@ -43,12 +48,13 @@ def _summary(result: VariantResult) -> Iterator[Row]:
     search = {key: row.pop(key) for key in keys[keys.index("gospa") :]}  # the last columns
     recovery = row.pop("recovery") or {}
     names = ("fault_end", "mean_scans", "ci95", "max_scans", "never_recovered")
-    yield row | {f"recovery_{name}": recovery.get(name) for name in names} | search
+    yield row | {f"recovery_{name}": recovery.get(name) for name in names} | _flat(search)
 
 
 def _runs(result: VariantResult) -> Iterator[Row]:
     for number, run in enumerate(result.runs):
-        row = dataclasses.asdict(run)
+        row = _flat(dataclasses.asdict(dataclasses.replace(run, by_target=[])))
+        del row["by_target"]
         # Not `seed`, which may be the name of a swept value.
         yield {"run": number, "run_seed": row.pop("seed"), **row}
 
@@ -62,6 +68,22 @@ def _scans(result: VariantResult) -> Iterator[Row]:
             "gospa": result.gospa_by_scan and result.gospa_by_scan[n],
             "gospa_ci95": result.gospa_by_scan_ci95 and result.gospa_by_scan_ci95[n],
         }
+
+
+def _targets(result: VariantResult) -> Iterator[Row]:
+    for number, run in enumerate(result.runs):
+        for row in run.by_target:
+            yield {"run": number, "run_seed": run.seed, **vars(row)}
+
+
+def _flat(row: dict[str, Any]) -> dict[str, Any]:
+    """With a column for each figure of the living radars, and for its interval."""
+    living, halves = row.pop("living"), row.pop("living_ci95", None)
+    for name, value in living.items():
+        row[f"living_{name}"] = value
+        if halves:
+            row[f"living_{name}_ci95"] = halves[name]
+    return row
 
 
 def _cell(value: Any) -> Any:

@@ -1,13 +1,11 @@
 """`radarnet.analyze`: the equilibria of one scan's game."""
 
-import dataclasses
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from radarnet.catalogue import ScenarioSource
 from radarnet.common import kernel
 from radarnet.common.arrays import Floats
 from radarnet.common.errors import InputError, RadarnetError
@@ -18,18 +16,20 @@ from radarnet.common.scenario.faults import crashed_radars
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.references import NEEDS_NAMES
 from radarnet.common.scenario.selector import SelectorSource
-from radarnet.monitor.scoring.result import effective_warmup
+from radarnet.drivers.catalogue import ScenarioSource
+from radarnet.drivers.runs import prepare
+from radarnet.drivers.simulator import Simulator
+from radarnet.monitor.scoring.sums import effective_warmup
 from radarnet.node.selectors.optimal import game_of
 from radarnet.node.selectors.view import RadarView
-from radarnet.runs import prepare
-from radarnet.simulator import Simulator
 from radarnet.studies.equilibria import learning
-from radarnet.studies.equilibria.assumptions import Assumptions, assumptions_of
-from radarnet.studies.equilibria.learning import Regret
+from radarnet.studies.equilibria.assumptions import assumptions_of
 from radarnet.studies.equilibria.normal_form import NormalForm, check_size
+from radarnet.studies.equilibria.solution import Correlated, Profile, Solution
+from radarnet.studies.equilibria.tables import tables
 from radarnet.studies.output import report
 from radarnet.studies.workers.monte_carlo import require_count
-from radarnet.truth_server.world import World
+from radarnet.truth_server.traffic import Traffic
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,47 +38,7 @@ MAX_LISTED = 1_000
 
 
 @dataclass(frozen=True)
-class Profile:
-    beams: dict[str, list[str]]
-    """For each radar, the target of each beam."""
-    welfare: float
-    """The sum of the radars' utilities."""
-
-
-@dataclass(frozen=True)
-class Correlated:
-    """A correlated equilibrium: draw a profile with these chances, and tell each radar its part."""
-
-    welfare: float
-    chances: list[float] = field(repr=False)
-    profiles: list[Profile] = field(repr=False)
-
-
-@dataclass(frozen=True)
-class Analysis:
-    scenario: str
-    scan: int
-    profiles: int
-    """How many there are. A radar uses all its beams, and several may share a target."""
-    best_profile: dict[str, list[str]]
-    best_welfare: float
-    pure_nash_count: int
-    worst_nash_welfare: float | None
-    price_of_anarchy: float | None
-    """Best welfare over that of the worst pure equilibrium; None if there is none, or it is 0."""
-    assumptions: Assumptions
-    best_correlated: Correlated | None
-    """None, like the worst, if the linear programme is too large; `notes` then says so."""
-    worst_correlated: Correlated | None
-    pure_nash: list[Profile] = field(repr=False)
-    """The highest welfare first; the best 1,000 if there are more."""
-    regret_matching: list[Regret] = field(repr=False)
-    notes: list[str]
-
-    def to_dict(self) -> dict[str, Any]:
-        """As `radarnet analyze --json` prints it."""
-        return dataclasses.asdict(self)
-
+class Analysis(Solution):
     def plot(self) -> "Figure":
         """Regret matching's regret and welfare, by round."""
         from radarnet.studies.equilibria import figure  # matplotlib is slow to import
@@ -89,8 +49,6 @@ class Analysis:
         return drawing.for_python(lambda: figure.draw(title, self.regret_matching, levels))
 
     def _repr_html_(self) -> str:
-        from radarnet.studies.equilibria.tables import tables
-
         return report.fragment(tables(self), self.notes)
 
 
@@ -173,7 +131,7 @@ def _game_at(scenario: Scenario, scan: int) -> tuple[Game, dict[str, RadarView]]
 
 def _check_by_truth(scenario: Scenario, scan: int) -> None:
     """Where the targets really are gives the game's size, without a run that might take long."""
-    moment = World(scenario).advance_to(scan)
+    moment = Traffic(scenario).advance_to(scan)
     down = crashed_radars(fault for fault in scenario.faults if fault.in_force(scan))
     radars = [radar for radar in scenario.radars if radar.id not in down]
     if not radars or not moment.targets:

@@ -40,7 +40,7 @@ def play(
         for (radar, still), selector in zip(views.items(), selectors, strict=True):
             heard = {other: last[other] for other in still.group.ids if other in last}
             view = replace(still, scan=number, previous=heard.pop(radar, ()), heard=heard)
-            beams[radar] = tuple(selector.choose(view))
+            beams[radar] = tuple(map(str, selector.choose(view)))
         yield np.array(
             [[beams[radar].count(t) for t in view.targets] for radar, view in views.items()]
         )

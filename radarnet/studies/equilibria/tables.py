@@ -1,12 +1,12 @@
 """An analysis as tables, for people."""
 
-from radarnet.studies.equilibria.analysis import Analysis
-from radarnet.studies.output.tables import Table, with_interval
+from radarnet.studies.equilibria.solution import Solution
+from radarnet.studies.output.tables import TextTable, with_interval
 
 _EQUILIBRIA_SHOWN = 10
 
 
-def tables(found: Analysis) -> list[Table]:
+def tables(found: Solution) -> list[TextTable]:
     met, best, worst = found.assumptions, found.best_correlated, found.worst_correlated
     facts = {
         "strategy profiles": f"{found.profiles:,}",
@@ -21,18 +21,18 @@ def tables(found: Analysis) -> list[Table]:
         "assumption 2: each gains less": "holds" if met.assumption_2 else "does not hold",
         "case": f"({met.case})" if met.case else "neither (a) nor (b)",
     }
-    shown = [Table(f"{found.scenario}, scan {found.scan}", ("", ""), list(facts.items()))]
+    shown = [TextTable(f"{found.scenario}, scan {found.scan}", ("", ""), list(facts.items()))]
     if nash := found.pure_nash[:_EQUILIBRIA_SHOWN]:
         some = f": the best {len(nash)}" if len(nash) < found.pure_nash_count else ""
         rows = [(_number(profile.welfare), _beams(profile.beams)) for profile in nash]
-        shown.append(Table(f"Pure Nash equilibria{some}", ("welfare", "beams"), rows))
+        shown.append(TextTable(f"Pure Nash equilibria{some}", ("welfare", "beams"), rows))
     regrets = [
         (f"{r.round:,}", *map(_number, (r.regret, r.regret_in_full_game, r.mean_welfare)))
         for r in found.regret_matching
     ]
     title = "Regret matching: largest conditional regret, which is 0 at a correlated equilibrium"
     header = ("round", "among distinct targets", "among all strategies", "mean welfare")
-    return [*shown, Table(title, header, regrets)]
+    return [*shown, TextTable(title, header, regrets)]
 
 
 def _number(value: float | None) -> str:

@@ -1,6 +1,7 @@
 """The look that all figures share. They are drawn without pyplot, so a notebook's stay as is."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,8 +13,13 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import to_hex
+from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.transforms import ScaledTranslation
+
+from radarnet.common.arrays import Floats
 
 WIDTH = 7.0  # inches: two columns of a journal page
 COST_LABEL = "Cost, Σ w tr P (SI units)"
@@ -22,6 +28,8 @@ COST_LABEL = "Cost, Σ w tr P (SI units)"
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
 MARKERS = "osD^vPX"
 DASHES = ("-", "--", "-.", ":")
+
+_DIGIT_WIDTH = 0.075  # inches, in a tick's label
 
 _SETTINGS: dict[str, Any] = {
     "text.parse_math": False,  # a `$` in a user's name is a dollar
@@ -39,6 +47,7 @@ _SETTINGS: dict[str, Any] = {
     "legend.frameon": False,
     "legend.handlelength": 2.6,
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.wspace": 0.04,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "savefig.dpi": 200,
     "savefig.bbox": "tight",
@@ -76,6 +85,29 @@ def nth_style(n: int) -> Style:
     """Each differs from its neighbours in more than colour, for print in grey."""
     dash = DASHES[(n + n // len(COLOURS)) % len(DASHES)]
     return Style(COLOURS[n % len(COLOURS)], dash, MARKERS[n % len(MARKERS)])
+
+
+def styles(count: int, ordered: bool) -> list[Style]:
+    """Lines for many values of one number go from dark to light."""
+    if not ordered or count <= 4:
+        return [nth_style(n) for n in range(count)]
+    shades = matplotlib.colormaps["viridis"](np.linspace(0, 0.9, count))
+    return [nth_style(n)._replace(colour=to_hex(c), dash="-") for n, c in enumerate(shades)]
+
+
+def with_error_bars(style: Style) -> dict[str, Any]:
+    """Arguments for `Axes.errorbar`."""
+    line = {"color": style.colour, "linestyle": style.dash, "marker": style.marker}
+    return line | {"markeredgewidth": 0.7, "elinewidth": 0.7, "capsize": 1.5}
+
+
+def dodge(axes: Axes, lines: Sequence[ErrorbarContainer]) -> None:
+    """Moves the lines a few points apart, so that no bar hides another. Their data stay true."""
+    step = min(2, 9 / len(lines)) / 72
+    for n, line in enumerate(lines):
+        aside = ScaledTranslation(step * (n - (len(lines) - 1) / 2), 0, axes.figure.dpi_scale_trans)
+        for part in line.get_children():
+            part.set_transform(axes.transData + aside)
 
 
 def file_names(figures: Iterable[str]) -> list[str]:
@@ -121,6 +153,10 @@ def short(text: str, most: int = 60) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
+def wrapped(text: str, width: int) -> str:
+    return "\n".join(textwrap.fill(short(line, 3 * width), width) for line in text.split("\n"))
+
+
 def draw_cost(axes: Axes, curves: Sequence[tuple[Curve, Style]]) -> list[Artist]:
     """Mean cost by scan, in its 95% band. Gives the lines, for a legend."""
     lines: list[Artist] = []
@@ -138,8 +174,10 @@ def draw_cost(axes: Axes, curves: Sequence[tuple[Curve, Style]]) -> list[Artist]
 
 def scale_cost(axes: Axes, results: Iterable[Curve]) -> None:
     """To the scans after the warm-up: the first ones would squeeze all differences out of sight."""
-    settled = [cost for result in results for cost in result.cost[result.warmup :]]
-    axes.set_ylim(0.85 * min(settled), 1.4 * max(settled) or 1)
+    curves = list(results)
+    settled = [cost for result in curves for cost in result.cost[result.warmup :]]
+    least = min(settled + [cost for result in curves for cost in result.cost if cost])
+    axes.set_ylim(0.85 * least, 1.4 * max(settled) or 1)
     log_scale_if_wide(axes.yaxis, settled)
 
 
@@ -148,7 +186,73 @@ def log_scale_if_wide(axis: Axis, values: Sequence[float]) -> None:
         (axis.axes.set_xscale if axis is axis.axes.xaxis else axis.axes.set_yscale)("log")
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if span < 300 else (1,)))
         axis.set_minor_formatter(NullFormatter())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_major_formatter(FuncFormatter(_tick_text))
+
+
+def scale_to_sweep(axes: Axes, values: Sequence[float], width: float) -> None:
+    """The x axis, `width` inches long, with a tick at each value if their labels have room."""
+    x = np.unique(values)
+    positive = x[x > 0]
+    if x[0] >= 0 and len(x) > 2 and _suits_a_log_scale(positive):
+        if x[0] > 0:
+            axes.set_xscale("log")
+        else:  # linear from 0 to the first value, and logarithmic beyond
+            share = np.log10(x[-1] / x[1]) / 6
+            axes.set_xscale("symlog", linthresh=x[1], linscale=share)
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    scale = axes.xaxis.get_transform()
+    first, last = scale.transform(x[[0, -1]])
+    margin = 0.08 * (last - first) or 1
+    axes.set_xlim(*scale.inverted().transform(np.array([first - margin, last + margin])))
+    axes.xaxis.set_major_formatter(FuncFormatter(_tick_text))
+    are_round = all(float(f"{value:.4g}") == value for value in x)
+    if len(x) <= 8 and are_round and _have_room(axes, x, width):
+        axes.set_xticks(x)
+        axes.set_xticks([], minor=True)
+    else:
+        fit_ticks(axes, width, whole=bool((x % 1 == 0).all()))
+
+
+def fit_ticks(axes: Axes, width: float, whole: bool = False) -> None:
+    """The most round ticks whose labels have room on an x axis that is `width` inches long."""
+    low, high = axes.get_xlim()
+    scale = axes.xaxis.get_transform()
+    options: list[Any] = []
+    if axes.get_xscale() != "linear":
+        least = getattr(scale, "linthresh", low)
+        decades = 10.0 ** np.arange(np.floor(np.log10(least)), np.log10(high))
+        options = [np.outer(decades, steps).ravel() for steps in ((1, 2, 5), (1, 3), (1,))]
+        options += [decades[decades >= least][::step] for step in range(2, len(decades))]
+        options = [np.append(0, ticks[ticks >= least]) for ticks in options]
+    for count in range(6, 0, -1):
+        locator = MaxNLocator(count, steps=[1, 2, 5, 10], integer=whole)
+        options.append(np.array(locator.tick_values(low, high)))
+    for ticks in options:
+        ticks = ticks[(low <= ticks) & (ticks <= high)]
+        if len(ticks) > 1 and _have_room(axes, ticks, width):
+            break
+    else:
+        ticks = ticks[:1]
+    axes.set_xticks(ticks)
+
+
+def _suits_a_log_scale(x: Floats) -> bool:
+    """If the values span a decade or more, and are spread more evenly on it."""
+    if len(x) < 2 or x[-1] < 10 * x[0]:
+        return False
+    log_gap, gap = (np.diff(each).max() / np.ptp(each) for each in (np.log(x), x))
+    return bool(log_gap <= gap)
+
+
+def _have_room(axes: Axes, ticks: Floats, width: float) -> bool:
+    scale = axes.xaxis.get_transform()
+    places = scale.transform(ticks) * width / np.ptp(scale.transform(np.array(axes.get_xlim())))
+    widths = _DIGIT_WIDTH * np.array([len(_tick_text(tick)) + 0.8 for tick in ticks])
+    return bool((np.diff(places) >= (widths[1:] + widths[:-1]) / 2).all())
+
+
+def _tick_text(value: float, _: object = None) -> str:
+    return f"{value:,.10g}".replace("-", "−")
 
 
 def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:

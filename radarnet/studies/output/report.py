@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from importlib.metadata import version
 
-from radarnet.studies.output.tables import Table
+from radarnet.studies.output.tables import TextTable
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
@@ -25,7 +25,7 @@ figcaption, li, footer { color: #555; }
 
 def page(
     title: str,
-    tables: Iterable[Table],
+    tables: Iterable[TextTable],
     notes: Iterable[str],
     figures: Mapping[str, bytes],
     listings: Mapping[str, str],
@@ -52,14 +52,14 @@ def page(
     return "\n".join(parts).encode(errors="backslashreplace")
 
 
-def fragment(tables: Iterable[Table], notes: Iterable[str]) -> str:
+def fragment(tables: Iterable[TextTable], notes: Iterable[str]) -> str:
     """For a notebook, which has its own style. The classes keep a `$` from being read as maths."""
     parts = [_table(table, "b") for table in tables]
     parts += [f"<div>{_tag('small', note)}</div>" for note in notes]
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _table(table: Table, heading: str = "h2") -> str:
+def _table(table: TextTable, heading: str = "h2") -> str:
     rows = ["".join(_tag("th", name) for name in table.header)] if any(table.header) else []
     rows += ["".join(_tag("td", cell) for cell in row) for row in table.rows]
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)

@@ -22,7 +22,7 @@ _CAPTIONS = {
 }
 
 NAMES = (
-    *tidy.NAMES,
+    *tidy.names(searching=False),
     *drawing.file_names(_CAPTIONS),
     *("noise-spread.csv", "claims.csv", "results.json", "report.html"),
     *("fixed-mu.csv", "fixed-mu-claims.csv"),

@@ -4,10 +4,10 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
-from radarnet.catalogue import builtin_paths, load_scenario
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.overrides import with_selector, with_values
-from radarnet.runs import Progress
+from radarnet.drivers.catalogue import builtin_paths, load_scenario
+from radarnet.drivers.runs import Progress
 from radarnet.studies.compare.results import VariantResult, summarise
 from radarnet.studies.compare.variants import Variant
 from radarnet.studies.paper.claims import CLAIMS, NARROWEST

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from radarnet.studies.compare.cautions import has_heavy_tail, of_heavy_tails
 from radarnet.studies.compare.results import VariantResult
-from radarnet.studies.output.tables import Table, runs_text, with_interval
+from radarnet.studies.output.tables import TextTable, runs_text, with_interval
 from radarnet.studies.paper.experiments import (
     SPREAD_SCENARIO,
     SPREAD_STRATEGIES,
@@ -17,7 +17,7 @@ from radarnet.studies.paper.verdicts import Measure, Verdict, in_words
 _CLAIM_HEADER = ("", "claim", "measured", "rule", "verdict")
 
 
-def tables(found: Reproduction) -> list[Table]:
+def tables(found: Reproduction) -> list[TextTable]:
     every = [_ratios(found), _spreads(found), _mus(found), *_claims(found)]
     return [table for table in every if table.rows]
 
@@ -50,7 +50,7 @@ def notes(found: Reproduction) -> list[str]:
     return said
 
 
-def _ratios(found: Reproduction) -> Table:
+def _ratios(found: Reproduction) -> TextTable:
     rows = [
         (name_of(letter), *(_ratio(results[letter]) for results in found.experiments.values()))
         for letter in STRATEGIES
@@ -58,23 +58,23 @@ def _ratios(found: Reproduction) -> Table:
     optimal = [results["h"] for results in found.experiments.values()]
     rows.append(("mean cost of (h)", *(with_interval(r.mean_cost, r.ci95) for r in optimal)))
     title = f"Cost ratio to (h) optimal, {runs_text(found.runs)}"
-    return Table(title, ("", *found.experiments), rows)
+    return TextTable(title, ("", *found.experiments), rows)
 
 
-def _spreads(found: Reproduction) -> Table:
+def _spreads(found: Reproduction) -> TextTable:
     rows = [(f"{spread:g}", *map(_ratio, each.values())) for spread, each in found.spreads.items()]
     title = f"Cost ratio to (e) on {SPREAD_SCENARIO}, by noise spread"
-    return Table(title, ("spread", *map(name_of, SPREAD_STRATEGIES)), rows)
+    return TextTable(title, ("spread", *map(name_of, SPREAD_STRATEGIES)), rows)
 
 
-def _mus(found: Reproduction) -> Table:
+def _mus(found: Reproduction) -> TextTable:
     names = list(next(iter(found.fixed_mu.values())))
     rows = [("scaled", *(_ratio(found.experiments[name]["g"]) for name in names))]
     rows += [(f"{mu:,}", *map(_ratio, each.values())) for mu, each in found.fixed_mu.items()]
-    return Table(f"Cost ratio of {name_of('g')} to (h), by μ", ("μ", *names), rows)
+    return TextTable(f"Cost ratio of {name_of('g')} to (h), by μ", ("μ", *names), rows)
 
 
-def _claims(found: Reproduction) -> Iterator[Table]:
+def _claims(found: Reproduction) -> Iterator[TextTable]:
     scaled = [(str(number), verdict) for number, verdict in enumerate(found.verdicts, 1)]
     fixed = [
         (f"{number}, μ = {mu:,}", verdict)
@@ -87,13 +87,13 @@ def _claims(found: Reproduction) -> Iterator[Table]:
         ("The paper's claims, by means", scaled),
         ("The claims on regret matching with a fixed μ, by means", fixed),
     ):
-        yield Table(title, _CLAIM_HEADER, [(name, *_by_means(v)) for name, v in verdicts])
+        yield TextTable(title, _CLAIM_HEADER, [(name, *_by_means(v)) for name, v in verdicts])
     rows = [
         (name, *_by_seed(verdict, found.runs))
         for name, verdict in scaled + fixed
         if not verdict.decided or in_words(verdict) != in_words(verdict.by_seed)
     ]
-    yield Table("Claims seed by seed, by the sign test", _CLAIM_HEADER, rows)
+    yield TextTable("Claims seed by seed, by the sign test", _CLAIM_HEADER, rows)
 
 
 def _by_means(verdict: Verdict) -> tuple[str, ...]:

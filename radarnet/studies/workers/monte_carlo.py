@@ -14,8 +14,8 @@ from radarnet.common.errors import InputError, TooLargeError
 from radarnet.common.scenario.files import makers_of
 from radarnet.common.scenario.model import Scenario
 from radarnet.common.scenario.python_values import described
-from radarnet.runs import Progress
-from radarnet.simulator import load_kernel
+from radarnet.drivers.runs import Progress
+from radarnet.drivers.simulator import load_kernel
 from radarnet.studies.workers.pool import Pool, Task, local_pool
 from radarnet.studies.workers.trials import Trial, run_trial, try_out
 

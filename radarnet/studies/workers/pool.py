@@ -15,10 +15,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from typing import Any, NamedTuple
 
-from radarnet.common.cores import usable_cores
 from radarnet.common.errors import NetworkError, how_it_ended
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.result import selector_label
+from radarnet.studies.workers.cores import usable_cores
 
 Task = Callable[[Scenario], Any]
 

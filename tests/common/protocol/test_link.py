@@ -6,21 +6,23 @@ from radarnet import run
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.link import MAX_COPIES, MAX_IN_FLIGHT, Link
 from radarnet.common.protocol.messages import Idle, Share
-from radarnet.runs import prepare
-from radarnet.simulator import Simulator
+from radarnet.drivers.runs import prepare
+from radarnet.drivers.simulator import Simulator
 
 PERIOD_S = 0.25
 
 
-def frame(scan, sender="a"):
-    return wire.Frame(wire.encode(Share(sender, (), 0), 2 * scan, scan))
+def frame(scan, sender=0):
+    """Of 100 bytes, however many its scan takes."""
+    size = len(wire.encode(Share(sender, (0,) * 50), 2 * scan, scan))
+    return wire.Frame(wire.encode(Share(sender, (0,) * (150 - size)), 2 * scan, scan))
 
 
 def carry(faults, scans=8000, seed=1):
     """One message a scan from a to b. Gives (scan sent, scan arrived) pairs, and the counters."""
     in_force = scene(radars=[radar("a"), radar("b"), radar("c")], faults=faults).faults
     in_force = [f.model_copy(update={"id": f"{f.kind}-{n}"}) for n, f in enumerate(in_force)]
-    link, arrivals = Link(seed, "a", "b", PERIOD_S), []
+    link, arrivals = Link(seed, "a", 0, "b", PERIOD_S), []
     for now in range(1, scans + 1):
         link.accept(frame(now), 2 * now)
         link.deliver(2 * now, in_force, lambda _, sent, now=now: arrivals.append((sent, now)))
@@ -158,16 +160,16 @@ def test_an_endless_delay_holds_a_bounded_number():
 
 
 def test_bad_frames_are_counted_and_the_link_goes_on():
-    link, taken = Link(1, "a", "b", PERIOD_S), []
+    link, taken = Link(1, "a", 0, "b", PERIOD_S), []
     junk = map(wire.Frame, (b"", b"junk" * 9, bytes(wire.MAX_FRAME_BYTES + 1)))
-    for arriving in (*junk, frame(10**6), frame(1, sender="c"), frame(2)):
+    for arriving in (*junk, frame(10**6), frame(1, sender=2), frame(2)):
         link.accept(arriving, 4)
     link.deliver(4, (), lambda _, scan: taken.append(scan))
     assert (taken, link.count().invalid) == ([2], 5)
 
 
 def test_a_gap_in_the_numbers_counts_as_lost_and_a_repeat_not_at_all():
-    link = Link(1, "a", "b", PERIOD_S)
+    link = Link(1, "a", 0, "b", PERIOD_S)
     for scan in (1, 1, 4):
         link.accept(frame(scan), 8)
     link.deliver(8, (), lambda *_: None)
@@ -175,7 +177,7 @@ def test_a_gap_in_the_numbers_counts_as_lost_and_a_repeat_not_at_all():
 
 
 def test_a_radar_that_joins_mid_scan_remembers_how_far_its_neighbour_is():
-    link = Link(1, "a", "b", PERIOD_S)
+    link = Link(1, "a", 0, "b", PERIOD_S)
     link.accept(wire.Frame(wire.encode(Idle(), 41)), None)
     link.restart_clock(40)
     assert link.newest_slot == 41

@@ -17,8 +17,9 @@ FUZZ = settings(max_examples=250, deadline=None, derandomize=True)
 SCORE = scores("three-radars", scans=12, values={"faults": EVERY_FAULT})[-1]
 FOUND = m.Detection(5000.0, 0.5, 15.0, 0.002)
 BATCH = m.Batch("r1", 3, (m.Look("t1", detections=(FOUND,)), m.Look("t2")))
-SUMMARY = m.Summary("r1", 1, {"r2": b"\x07"}, m.Sketch(9, np.ones((5, 6), np.float32)))
-SAMPLES = [SCORE.truth, SCORE.truth.tick, SCORE.reports["r1"], m.Share("r1", (BATCH,), 0), SUMMARY]
+SUMMARY = m.Summary(0, 1, {1: b"\x07"}, m.Sketch(9, np.ones((5, 6), np.float32)))
+SHARE = m.Share(0, (1, 5333, 4000, 2), 3, (m.Passed(1, 2, (4,)),))
+SAMPLES = [SCORE.truth, SCORE.truth.tick, SCORE.reports["r1"], SHARE, SUMMARY]
 
 anything = st.recursive(
     st.none()
@@ -45,7 +46,7 @@ def decodes_or_refuses(frame):
 @pytest.mark.parametrize("message", SAMPLES, ids=lambda message: type(message).__name__)
 def test_a_message_survives_the_wire(message):
     frame = wire.encode(message, slot=6, sequence=2)
-    assert wire.header(frame) == (type(message), 6, 2)
+    assert wire.Frame(frame).header() == (type(message), 6, 2)
     assert wire.encode(wire.decode(frame), 6, 2) == frame
 
 
@@ -68,23 +69,10 @@ def test_numbers_that_are_not_finite_are_refused_also_inside_arrays(bad):
             wire.decode(wire.encode(message))
 
 
-def test_a_list_of_names_is_read_once_and_again_when_it_changes():
-    tick = SCORE.truth.tick._replace(live=("r1", "r3"))
-    first, second = (wire.decode(wire.encode(tick._replace(scan=scan))) for scan in (1, 2))
-    assert (first.targets, first.live) == (tick.targets, tick.live)
-    assert second.targets is first.targets
-    assert wire.decode(wire.encode(tick._replace(targets=("new",)))).targets == ("new",)
-
-
-def test_a_huge_list_of_names_is_not_kept():
-    frame = wire.encode(SCORE.truth.tick._replace(targets=("t1",) * 50_000))
-    assert wire.decode(frame).targets is not wire.decode(frame).targets
-
-
 @pytest.mark.parametrize("bad", [("t" * 200,) * 5, (1, 2, 3, 4, 5), "abcde", None])
-def test_a_bad_list_of_names_is_refused_each_time(bad):
+def test_a_bad_list_of_names_is_refused(bad):
     report, tick = SCORE.reports["r1"], SCORE.truth.tick
-    for message in 2 * (
+    for message in (
         tick._replace(live=bad),
         SCORE.truth._replace(tick=tick._replace(targets=bad)),
         report._replace(tracks=report.tracks._replace(names=bad)),
@@ -100,14 +88,14 @@ def test_another_version_is_named():
 
 def test_an_oversized_message_is_not_sent():
     with pytest.raises(TooLargeError):
-        wire.encode(m.Summary("r1", 1, {"r2": bytes(wire.MAX_FRAME_BYTES)}, None))
+        wire.encode(m.Summary(0, 1, {1: bytes(wire.MAX_FRAME_BYTES)}, None))
 
 
 @FUZZ
 @given(st.binary(), st.integers(0, 20))
 def test_random_bytes_raise_only_the_decoders_error(junk, kind):
     decodes_or_refuses(junk)
-    decodes_or_refuses(sealed(bytes([wire.VERSION, kind]) + bytes(8) + junk))
+    decodes_or_refuses(sealed(bytes([wire.VERSION, 0x94, kind, 0, 0]) + junk))
 
 
 @FUZZ
@@ -125,11 +113,12 @@ def test_damaged_messages_raise_only_the_decoders_error(message, damage):
 @given(st.sampled_from(SAMPLES), anything, st.data())
 def test_any_value_in_any_field_raises_only_the_decoders_error(message, value, data):
     frame = wire.encode(message)
-    part = body = msgpack.decode(frame[10:-4])
+    whole = msgpack.decode(frame[1:-4])
+    part = whole[-1]
     while True:
         key = data.draw(st.sampled_from(list(part) if isinstance(part, dict) else range(len(part))))
         if not (part[key] and isinstance(part[key], list | dict) and data.draw(st.booleans())):
             break
         part = part[key]
     part[key] = value
-    decodes_or_refuses(sealed(frame[:10] + msgpack.encode(body)))
+    decodes_or_refuses(sealed(frame[:1] + msgpack.encode(whole)))

@@ -7,10 +7,10 @@ import yaml
 from support import ROOT, radarnet
 
 from radarnet import InputError, load_scenario, run
-from radarnet.catalogue import builtin_paths
 from radarnet.common.scenario.expand import expand, neighbours
 from radarnet.common.scenario.files import as_data, as_yaml
 from radarnet.common.scenario.overrides import with_selector, with_values
+from radarnet.drivers.catalogue import builtin_paths
 
 CLEAN = """\
 name: typed

@@ -5,8 +5,8 @@ import pytest
 from scenes import fused, mean_of, radar, scene, target
 from support import REFERENCE
 
-from radarnet.common.tracking.ekf import MEASUREMENT
 from radarnet.common.tracking.filter import Filter, estimates
+from radarnet.common.tracking.measurement import MEASUREMENT
 
 KEYS = ("range", "azimuth", "sigma_range", "sigma_azimuth")
 CASES = json.loads((REFERENCE / "ekf_vectors.json").read_text())["cases"]

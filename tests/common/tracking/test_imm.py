@@ -1,14 +1,33 @@
+import json
 import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scenes import mean_of, radar, scene, target
+from support import REFERENCE
 
 from radarnet import InputError, run
+from radarnet.common.tracking.filter import Filter, estimates
 from radarnet.common.tracking.imm import imm_models
+from radarnet.common.tracking.measurement import MEASUREMENT
 
 SAMPLES = os.environ.get("RADARNET_SAMPLE_TRACKS")
+CASES = json.loads((REFERENCE / "imm_vectors.json").read_text())["cases"]
+
+
+@pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
+def test_matches_filterpy(case):
+    settings = {"name": "imm", "max_acceleration": case["max_acceleration"]}
+    imm = Filter(scene(scan_period=case["dt"], filter=settings))
+    states = imm.start(np.array([case["initial_state"]]), np.array(case["initial_covariance"]))
+    for scan in case["scans"]:
+        z = np.array([(0, *each) for each in scan["measurements"]], MEASUREMENT)
+        states = imm.update(imm.predict(states), z)
+        [x], [P] = estimates(states)
+        np.testing.assert_allclose(states["chance"][0], scan["chances"], rtol=0, atol=1e-8)
+        np.testing.assert_allclose(x, scan["state"], rtol=0, atol=1e-6)
+        np.testing.assert_allclose(P, scan["covariance"], rtol=1e-7, atol=1e-6)
 
 
 def test_modes_switch_as_stated_in_a_second_and_alike_at_any_period():

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from scenes import scores
 
+from radarnet.drivers.runs import prepare
 from radarnet.monitor.recording.export import export
 from radarnet.monitor.recording.playback import Playback
 from radarnet.monitor.views.live import Live
-from radarnet.runs import prepare
 
 
 def test_faults_changes_and_crashes_are_recorded_and_exported(searched, tmp_path):

@@ -1,6 +1,8 @@
 import os
 import shutil
 import sqlite3
+import subprocess
+import sys
 import threading
 from contextlib import closing, contextmanager, suppress
 
@@ -9,6 +11,8 @@ from support import live, radarnet, radarnet_json, wait_for
 
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.expand import expand
+from radarnet.drivers.runs import prepare
+from radarnet.drivers.simulator import Simulator
 from radarnet.monitor.recording.events import Entry
 from radarnet.monitor.recording.limit import read_limit
 from radarnet.monitor.recording.parts import PartsRecorder, Series, claim_series
@@ -17,10 +21,46 @@ from radarnet.monitor.recording.recorder import RecordingError
 from radarnet.monitor.recording.thread import RecordingThread
 from radarnet.monitor.scoring.snapshot import Snapshots
 from radarnet.monitor.views.replay import Replay
-from radarnet.runs import prepare
-from radarnet.simulator import Simulator
 
 LIMIT = 1_000_000
+# In a folder for each step of the making of a second part, a fork is killed at that step.
+KILLED_WRITERS = """
+import itertools, os, signal, sqlite3, sys
+from pathlib import Path
+from radarnet.drivers.runs import prepare
+from radarnet.drivers.simulator import Simulator
+from radarnet.monitor.recording.parts import PartsRecorder
+from radarnet.monitor.scoring.snapshot import Snapshots
+
+simulator = Simulator(prepare("three-radars"))
+snapshot, connect = Snapshots(simulator.scenario).take(simulator.step()), sqlite3.connect
+
+def write(place, step):
+    steps = itertools.count()
+
+    def die_in_turn(sql):
+        if not sql.startswith(("CREATE", "INSERT")) and next(steps) == step:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    def traced(*arguments, **options):
+        db = connect(*arguments, **options)
+        if not options:
+            db.set_trace_callback(lambda sql: die_in_turn(sql.strip()))
+        return db
+
+    recorder = PartsRecorder(place, simulator.scenario, 10**6)
+    recorder.add_snapshot(snapshot)
+    sqlite3.connect = traced
+    recorder.add_snapshot(snapshot)  # the same scan again begins a part
+    os._exit(0)
+
+for step in range(100):
+    (folder := Path(sys.argv[1], str(step))).mkdir()
+    if not os.fork():
+        write(folder / "run.db", step)
+    if not os.wait()[1]:
+        break
+"""
 
 
 def contents(folder):
@@ -180,6 +220,28 @@ def test_a_part_cut_short_by_a_kill_is_still_known(run, tmp_path):
     record(tmp_path / "run.db", run[0], run[1][:4])
     os.truncate(tmp_path / "run.db", (tmp_path / "run.db").stat().st_size - 4096)
     assert Series(tmp_path / "run.db").parts() == [(1, tmp_path / "run.db")]
+
+
+def test_a_kill_at_any_step_of_a_roll_over_leaves_no_empty_part(run, tmp_path):
+    subprocess.run([sys.executable, "-c", KILLED_WRITERS, tmp_path], check=True)
+    folders = list(tmp_path.iterdir())
+    assert 10 < len(folders) < 100
+    for folder in folders:
+        record(folder / "run.db", run[0], run[1][:1])
+        parts = [path for _, path in Series(folder / "run.db").parts()]
+        assert set(folder.iterdir()) == set(parts) and parts[0].name == "run.db"
+        assert [scans_of(part) for part in parts] == [[1]] * len(parts)
+
+
+def test_an_empty_first_part_is_no_obstacle_and_only_empty_files_are_deleted(run, tmp_path):
+    (tmp_path / "run-2.db").write_text("x")
+    with closing(sqlite3.connect(tmp_path / "run-3.db")) as db:
+        db.execute("CREATE TABLE scans (scan)")
+    (tmp_path / "other.db").touch()
+    others = contents(tmp_path)
+    (tmp_path / "run.db").touch()
+    record(claim_series(tmp_path / "run.db", overwrite=False), run[0], run[1][:1])
+    assert scans_of(tmp_path / "run.db") == [1] and contents(tmp_path).items() > others.items()
 
 
 def test_a_scan_too_large_for_the_limit_stops_the_recording_and_deletes_nothing(run, tmp_path):

@@ -11,12 +11,12 @@ from scenes import covariances_of, states_of
 from support import radarnet, radarnet_json
 
 from radarnet.common.errors import InputError
+from radarnet.drivers.runs import prepare
+from radarnet.drivers.simulator import Simulator
 from radarnet.monitor.recording.playback import Playback
 from radarnet.monitor.recording.recorder import Recorder, claim_recording
 from radarnet.monitor.views.replay import Replay
 from radarnet.monitor.views.source import NoSuchScan
-from radarnet.runs import prepare
-from radarnet.simulator import Simulator
 
 
 def table(folder, name):
@@ -95,7 +95,7 @@ def test_a_recording_is_replaced_only_when_asked(tmp_path):
     ("sql", "cause"),
     [
         ("PRAGMA application_id = 0", "not a recording"),
-        ("PRAGMA user_version = 3", "format 3.*upgrade"),
+        ("PRAGMA user_version = 4", "format 4.*upgrade"),
         ("DELETE FROM scans", "holds no scans"),
         ("DROP TABLE sites", "damaged"),
         ("UPDATE arrays SET states = x'00'", "damaged"),

@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import closing
 
 import numpy as np
@@ -10,6 +10,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from scenes import scores
 
+from radarnet.drivers.runs import prepare
 from radarnet.monitor.api.metrics import exposition
 from radarnet.monitor.recording.export import COLUMNS, export
 from radarnet.monitor.recording.playback import Playback
@@ -17,7 +18,6 @@ from radarnet.monitor.recording.recorder import Recorder
 from radarnet.monitor.scoring.sums import SearchFigures
 from radarnet.monitor.views.live import Live
 from radarnet.monitor.views.replay import Replay
-from radarnet.runs import prepare
 
 RADARS = 4
 
@@ -37,8 +37,10 @@ def column(rows, name):
     return np.array([float(row[name] or 0) for row in rows])
 
 
-def test_a_recording_gives_back_every_track_and_look_and_replays_as_it_was_live(tmp_path):
-    scenario, run = prepare("search"), scores("search", scans=30)
+@pytest.mark.parametrize("area", [None, {"position": [9000, 0], "radius": 22_000}])
+def test_a_recording_gives_back_every_track_and_look_and_replays_as_it_was_live(tmp_path, area):
+    scenario = prepare("search", scans=30, values={"area": area})
+    run = scores(scenario)
     live = Live(scenario, lockstep=False)
     live.set_heard(True, frozenset(run[0].reports))
     with closing(Recorder(tmp_path / "run.db", scenario)) as recorder:
@@ -47,7 +49,8 @@ def test_a_recording_gives_back_every_track_and_look_and_replays_as_it_was_live(
             live.add(score)
     with closing(Playback(tmp_path / "run.db")) as playback:
         for score, snapshot in zip(run, playback.snapshots(), strict=True):
-            assert np.array_equal(snapshot.in_range, score.covered)
+            assert np.array_equal(snapshot.in_range, score.in_range)
+            assert np.array_equal(snapshot.scored, score.scored)
             for was, now in zip(score.tracks, snapshot.tracks, strict=True):
                 was, now = (t._replace(covariances=np.triu(t.covariances)) for t in (was, now))
                 assert all(map(np.array_equal, was, now))
@@ -61,22 +64,32 @@ def test_a_recording_gives_back_every_track_and_look_and_replays_as_it_was_live(
             s.state(1, "liner-2", None).model_dump(exclude=own) for s in (replay, live)
         )
         assert replayed == seen
+        assert list(map(list, live.setting.area)) == replay.setting.area
         assert replay.series(1).model_dump_json() == live.series(1).model_dump_json()
 
 
 @pytest.mark.parametrize("table", ["metrics", "radars"])
 def test_the_figures_of_each_scan_give_those_of_the_run(searched, tables, table):
     rows, result = tables[table], searched[1]
+    whole, targets = tables["metrics"], column(tables["metrics"], "targets_in_range")
+    up = Counter(row["scan"] for row in tables["radars"] if row["status"] == "up")
+    living = [row["status"] == "up" if table == "radars" else up[row["scan"]] for row in rows]
     found = SearchFigures(
         gospa=math.sqrt(np.mean(column(rows, "gospa") ** 2)),
         held=np.average(column(rows, "held"), weights=column(rows, "targets_in_range")),
         false_tracks=column(rows, "false_tracks").mean(),
         switches=column(rows, "switched").sum() / RADARS,
-        time_to_track=column(rows, "waited_s").sum() / column(rows, "found").sum(),
+        time_to_track=result.time_to_track,  # which goes by when targets enter
         search_share=np.average(column(rows, "search_share"), weights=column(rows, "looks")),
+        covered=np.average(column(whole, "covered"), weights=targets),
+        held_by_any=np.average(column(whole, "held_by_any"), weights=targets),
+        gospa_heard=math.sqrt(np.average(column(rows, "gospa_heard") ** 2, weights=living)),
+        held_heard=np.average(column(rows, "held_heard"), weights=column(rows, "targets_heard")),
     )
     assert found == pytest.approx([getattr(result, key) for key in SearchFigures._fields])
     assert result.false_tracks > 0
+    assert int(whole[-1]["peak_bits_per_s"]) == result.peak_bits_per_s
+    assert column(whole, "living_cost").mean() == pytest.approx(result.living.cost)
 
 
 def test_tracks_truth_and_beams_alone_give_gospa_and_the_share_of_searches(searched, tables):
@@ -115,10 +128,13 @@ def test_state_shows_missed_targets_and_stray_tracks_of_one_radar(searched):
     assert any(not track.confirmed for state in states for track in state.strays)
 
 
-def test_metrics_carry_the_six_figures_only_with_sensing(searched, recorded):
+def test_metrics_carry_the_figures_of_search_only_with_sensing(searched, recorded):
     for path, expected in ((searched[0], True), (recorded[0], False)):
         with closing(Playback(path)) as playback:
             text = exposition(Replay(playback).state(None, None, None), {}).decode()
         names = {s.name for family in text_string_to_metric_families(text) for s in family.samples}
         for key in SearchFigures._fields:
-            assert (f"radarnet_{key}" in names) == (f"radarnet_radar_{key}" in names) == expected
+            assert (f"radarnet_{key}" in names) == expected
+            is_a_radars = key not in ("covered", "held_by_any")
+            assert (f"radarnet_radar_{key}" in names) == (expected and is_a_radars)
+        assert {"radarnet_living_cost", "radarnet_peak_bits_per_s"} <= names

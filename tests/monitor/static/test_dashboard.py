@@ -11,6 +11,7 @@ import yaml
 from playwright.sync_api import expect, sync_playwright
 from support import COMMAND, Monitor, interfaces, live, skip_outside_ci, wait_for, with_startup_code
 
+from radarnet import run
 from radarnet.common.geo import project
 
 CHROMIUM = "/usr/bin/chromium"
@@ -171,6 +172,20 @@ def test_every_kind_of_fault_can_be_added_and_saved(page):
     expect(page.locator("#faults-panel")).to_be_hidden()
 
 
+def test_a_fault_can_be_removed_whatever_its_id(page, network):
+    names = ["..", ".", "a/../b", "%2e%2e", "?id=x&y #+", " "]
+    for name in ("kept", *names):
+        network.request("POST", "/api/v1/faults", json={"kind": "cut", "id": name})
+    assert network.request("DELETE", "/api/v1/faults?id=").status_code == 404
+    rows = page.locator("#faults").get_by_role("button", name=re.compile("^Remove"))
+    for left in range(len(names), 0, -1):
+        expect(rows).to_have_count(left + 1)
+        rows.last.click()
+    expect(rows).to_have_count(1)
+    button(page, "Remove kept").click()
+    expect(page.locator("#faults-panel")).to_be_hidden()
+
+
 def test_a_radar_and_a_target_can_be_picked(page):
     page.select_option("#pick-radar", MARKUP)
     expect(page.locator("#chart-set")).to_contain_text(MARKUP)
@@ -288,7 +303,9 @@ def test_with_sensing_the_page_leads_with_gospa_and_rings_missed_targets(
         rings = {}
         for scan in (1, 35):
             page.fill("#slider", str(scan))
-            expect(page.locator("#gospa")).to_have_text(f"{result.gospa_by_scan[scan - 1]:.0f} m")
+            expect(page.locator("#gospa")).to_have_text(
+                f"{result.gospa_by_scan[scan - 1]:#.3g}".rstrip(".") + " m"
+            )
             rings[scan] = page.locator("#map").evaluate(PIXELS_OF, "down")
         assert rings[1] > 2 * rings[35]  # at first every target is missed
         assert page.locator("#map").evaluate(PIXELS_OF, "track") > 20
@@ -308,6 +325,23 @@ def test_the_log_is_tied_to_the_charts_and_the_header_to_the_living(browser, sea
         expect(page.locator("#events li.picked b")).to_have_text("partition-1 begins")
         for panel in ("radars", "links"):
             expect(page.locator(f"#{panel}-panel")).to_be_in_viewport(ratio=0.98)
+
+
+def test_the_area_is_drawn_and_a_dead_radar_leaves_part_of_it_uncovered(browser, tmp_path):
+    area = {"position": [20_000, 0], "radius": 25_000}
+    values = {"area": area, "faults": [{"kind": "crash", "radar": "east", "start": 20}]}
+    result = run("search", scans=70, values=values, record=tmp_path / "run.db", keep=True)
+    last = result.tables["metrics"].iloc[-1]
+    with replaying(tmp_path / "run.db") as link, visit(browser, link) as page:
+        page.fill("#slider", "70")
+        for words in ("scored area", "outside the area"):
+            expect(page.locator("#legend").get_by_text(words)).to_be_visible()
+        wait_for(lambda: page.locator("#map").evaluate(PIXELS_OF, "accent") > 500, "the outline")
+        expect(page.locator("#covered")).to_have_text(f"{100 * last['covered']:.3g}%")
+        expect(page.locator("#targets")).to_contain_text("outside the area")
+        expect(page.locator("#peak")).to_contain_text("kbit/s")
+        page.select_option("#chart-set", "cover")
+        expect(page.locator("#heard-value")).to_have_text(page.inner_text("#gospa_heard"))
 
 
 def test_a_link_has_charts_of_its_own(browser, search_link):
@@ -335,7 +369,7 @@ def test_the_map_has_its_geography_and_takes_a_users_geojson(browser, search_lin
     with visit(browser, search_link) as page:
         expect(page.locator("#legend").get_by_text("airport")).to_be_visible()
         canvas = page.locator("#map")
-        assert canvas.evaluate(PIXELS_OF, "water") > 10_000  # the Thames estuary
+        wait_for(lambda: canvas.evaluate(PIXELS_OF, "water") > 10_000, "the Thames estuary")
         canvas.hover()
         expect(page.locator("#where")).to_have_text(re.compile(r"51\.[45]\d+°N 0\.[45]\d+°E"))
         file = tmp_path / "zone.geojson"
@@ -349,7 +383,7 @@ def test_the_map_has_its_geography_and_takes_a_users_geojson(browser, search_lin
         expect(button(page, "Remove GeoJSON")).to_be_visible()
         page.reload()
         expect(page.locator("#legend").get_by_text("your GeoJSON")).to_be_visible()
-        assert canvas.evaluate(PIXELS_OF, "own") > 100
+        wait_for(lambda: canvas.evaluate(PIXELS_OF, "own") > 100, "the zone")
 
 
 def test_a_served_geojson_is_there_with_no_upload(browser, searched, tmp_path):
@@ -357,7 +391,7 @@ def test_a_served_geojson_is_there_with_no_upload(browser, searched, tmp_path):
     (file := tmp_path / "route.geojson").write_text(json.dumps(line))
     with replaying(searched[0], "--geojson", file) as link, visit(browser, link) as page:
         expect(page.locator("#legend").get_by_text("your GeoJSON")).to_be_visible()
-        assert page.locator("#map").evaluate(PIXELS_OF, "own") > 100
+        wait_for(lambda: page.locator("#map").evaluate(PIXELS_OF, "own") > 100, "the route")
         expect(page.locator("#geojson-button")).to_have_text("GeoJSON")
 
 

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from scipy.stats import chi2
 
+from radarnet.drivers.runs import prepare
+from radarnet.drivers.simulator import Simulator
 from radarnet.monitor.recording.recorder import Recorder
 from radarnet.monitor.recording.thread import MAX_WAITING, RecordingThread
 from radarnet.monitor.scoring.snapshot import Snapshots
@@ -15,8 +17,6 @@ from radarnet.monitor.scoring.sums import added
 from radarnet.monitor.views import history, link_history
 from radarnet.monitor.views.history import nees_band
 from radarnet.monitor.views.live import Live
-from radarnet.runs import prepare
-from radarnet.simulator import Simulator
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +51,7 @@ def test_the_living_figures_leave_out_the_radars_that_are_not_alive(first):
     live.add(score)
     assert live.state(None, None, None).living.cost is None
     live.set_heard(True, frozenset(["r1", "r3"]))
-    living, both = live.state(None, None, None).living, added(score.sums[0], [score.sums[2]])
+    living, both = live.state(None, None, None).living, added(score.sums[::2])
     found = living.cost, living.position_rmse, living.nees
     assert found == pytest.approx((both.cost, both.position_rmse, both.nees))
 

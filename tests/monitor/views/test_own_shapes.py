@@ -4,7 +4,8 @@ import pytest
 from support import live
 
 from radarnet.common.errors import InputError
-from radarnet.monitor.views.own_shapes import MAX_BYTES, MAX_POINTS, read_shapes
+from radarnet.common.scenario.geojson import MAX_BYTES, MAX_POINTS
+from radarnet.monitor.views.own_shapes import read_shapes
 
 POINT = {"type": "Point", "coordinates": [0.5, 51.5]}
 

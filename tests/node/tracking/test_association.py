@@ -6,7 +6,7 @@ from scenes import radar, scores, searching, target, traffic
 from radarnet.common.protocol.messages import Batch
 from radarnet.common.scenario.expand import expand
 from radarnet.node.tracking.by_association import ByAssociation
-from radarnet.node.tracking.names import NO_NAME, Names, first_of
+from radarnet.node.tracking.names import NO_NAME, TrackNames, first_of
 from radarnet.node.tracking.tracker import Tracker
 
 SCANS, WINDOW = 30, 6
@@ -42,7 +42,7 @@ def test_the_same_batches_in_any_order_give_the_same_tracks_and_names(heard, ran
                 if scan == tick.scan:
                     tracker.add(batch)
         tracks = tracker.fuse()
-        found.append((tracks.lives.tolist(), tracks.states.tobytes(), tracks.unfound.tobytes()))
+        found.append([array.tobytes() for array in (tracks.lives, tracks.states, *tracks.unfound)])
     assert found[0] == found[1] == found[2]
 
 
@@ -67,7 +67,7 @@ def test_a_restarted_radar_takes_its_neighbours_names_with_their_detections():
 
 
 def test_a_name_is_a_number_in_which_the_older_is_less():
-    names = Names(["a", "x/1"])
+    names = TrackNames(["a", "x/1"])
     texts = ["x/1/7/64.128", "a/8/1", "a/8/1.2", "a/8/2", "x/1/8/1", "a/1000000000/1"]
     numbers = [names.number(text) for text in texts]
     assert numbers == sorted(numbers)

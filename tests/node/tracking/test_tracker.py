@@ -3,11 +3,11 @@ from hypothesis import strategies as st
 from scenes import aim
 
 from radarnet.common.scenario.expand import expand
+from radarnet.drivers.runs import prepare
 from radarnet.node.tracking.by_name import ByName
 from radarnet.node.tracking.tracker import Tracker
-from radarnet.runs import prepare
 from radarnet.truth_server.core import TruthCore
-from radarnet.truth_server.world import World
+from radarnet.truth_server.traffic import Traffic
 
 SCANS, WINDOW = 14, 6
 # Targets come, go and start over while measurements are on their way.
@@ -18,7 +18,7 @@ SCENARIO = expand(prepare("three-radars", values={"window": WINDOW, **COMINGS}))
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.randoms(use_true_random=False))
 def test_late_and_repeated_batches_leave_the_tracks_as_if_on_time(random):
-    truth = TruthCore(SCENARIO, World(SCENARIO))
+    truth = TruthCore(SCENARIO, Traffic(SCENARIO))
     on_time, late = (Tracker(SCENARIO, ByName(SCENARIO)) for _ in range(2))
     on_the_way = []
     for scan in range(1, SCANS + WINDOW + 1):

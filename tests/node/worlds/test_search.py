@@ -14,8 +14,8 @@ from radarnet import InputError, analyze, run
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import Batch, Share, Summary, Tick
 from radarnet.common.scenario.limits import MAX_TRACKS_OF_A_RADAR
+from radarnet.drivers.runs import prepare
 from radarnet.node.core import RadarCore
-from radarnet.runs import prepare
 
 SAMPLES = os.environ.get("RADARNET_SAMPLE_TRACKS")
 THREE = [radar("r1", (-8000, 0), 2), radar("r2", (8000, 0), 2), radar("r3", (0, 9000), 2)]
@@ -197,6 +197,7 @@ def test_analyze_is_refused_and_the_papers_world_has_null_figures():
         {"radars.r1.beam_width": "3 deg"},
         {"sensing.search_sector": "25 deg"},
         {"sensing.snr_db": 15},
+        {"sensing.rcs": 0.1},
         {"radars.r1.snr_db": 15},
         {"sensing.false_alarm_probability": 1e-3},
         {"sensing.clutter_per_km2": 0.01},

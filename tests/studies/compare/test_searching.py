@@ -2,6 +2,7 @@
 
 import csv
 import json
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -41,6 +42,9 @@ def test_each_figure_is_the_mean_of_the_runs_and_the_ratio_is_of_gospa(study):
         assert getattr(random, name) == pytest.approx((a + b) / 2)
         assert getattr(random, f"{name}_ci95") == pytest.approx(12.706205 * abs(a - b) / 2)
     assert random.gospa_by_scan == pytest.approx(np.mean([r.gospa_by_scan for r in alone], axis=0))
+    for find in (attrgetter("living.gospa"), attrgetter("peak_bits_per_s")):
+        assert find(random) == pytest.approx(np.mean(list(map(find, alone))))
+    assert [run.by_target for run in random.runs] == [run.by_target for run in alone]
     assert random.gospa_ratio == pytest.approx(random.gospa / team.gospa)
     assert random.cost_ratio is None
     assert not [
@@ -58,6 +62,10 @@ def test_the_files_hold_the_figures(study):
         )
         assert float(rows_of(out / "runs.csv")[-1][name]) == getattr(last.runs[-1], name)
     assert float(rows_of(out / "scans.csv")[-1]["gospa"]) == last.gospa_by_scan[-1]
+    living = float(rows_of(out / "results.csv")[-1]["living_held"])
+    assert living == summaries["living"]["held"] == last.living.held > last.held
+    targets = [row["target"] for row in rows_of(out / "targets.csv")]
+    assert targets == list(found.to_frame("targets")["target"]) == ["t1", "t2"] * 4
     assert (out / "gospa.png").read_bytes().startswith(b"\x89PNG")
     assert "GOSPA in each scan" in (out / "report.html").read_text(encoding="utf-8")
 

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from radarnet.common.asterix import blocks
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded, setting
+from radarnet.truth_server.trajectories.columns.table import Table, read_table
 from radarnet.truth_server.trajectories.formats import (
     aivdm,
     asterix,
-    blocks,
     json_records,
     markup,
     parquet,
@@ -18,7 +19,6 @@ from radarnet.truth_server.trajectories.formats import (
 )
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.source import Source, open_source
-from radarnet.truth_server.trajectories.table import Table, read_table
 
 _NOT_READ = {
     rb"SQLite format": "an SQLite database; save it as CSV",

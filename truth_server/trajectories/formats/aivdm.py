@@ -8,11 +8,11 @@ from typing import Any
 from radarnet.common.errors import InputError
 from radarnet.common.extras import require
 from radarnet.common.scenario.recorded import Recorded
+from radarnet.truth_server.trajectories.columns.names import names_a_position
+from radarnet.truth_server.trajectories.columns.table import Row, Table, make_table
 from radarnet.truth_server.trajectories.ledger import Ledger
-from radarnet.truth_server.trajectories.names import names_a_position
 from radarnet.truth_server.trajectories.source import Source
-from radarnet.truth_server.trajectories.stamps import parse_stamp
-from radarnet.truth_server.trajectories.table import Row, Table, make_table
+from radarnet.truth_server.trajectories.time.stamps import parse_stamp
 
 _SENTENCE = re.compile(r"![A-Z]{2}VD[MO],(\d),(\d),(\d?,\w?),(?:[^,]*,\d\*[0-9A-Fa-f]{2})?")
 _TAGGED = re.compile(r"[\\,]c:(\d+(?:\.\d+)?)[,*]")

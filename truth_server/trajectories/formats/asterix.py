@@ -5,34 +5,23 @@ import re
 from array import array
 from collections import Counter
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from radarnet.common.arrays import Floats
+from radarnet.common.asterix.blocks import read_blocks
+from radarnet.common.asterix.items import Picker
+from radarnet.common.asterix.records import FIELDS, picker_for
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded, setting
-from radarnet.truth_server.trajectories.formats.blocks import read_blocks
-from radarnet.truth_server.trajectories.formats.items import Picker
+from radarnet.truth_server.trajectories.columns.table import Row, Table, make_table
+from radarnet.truth_server.trajectories.columns.units import SIZES
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.sanity import EARTH_RADIUS
 from radarnet.truth_server.trajectories.source import Source, check_size
-from radarnet.truth_server.trajectories.table import Row, Table, make_table
-from radarnet.truth_server.trajectories.times import DAY
-from radarnet.truth_server.trajectories.units import SIZES
+from radarnet.truth_server.trajectories.time.times import DAY
 
-# These editions also read what the earlier ones wrote. 1.32 gives the flight level its sign.
-_EDITIONS = {48: "Cat_048_1_32", 62: "Cat_062_1_19"}
-_SENDER = {"sac": "010/SAC", "sic": "010/SIC"}
-_FIELDS = {
-    48: _SENDER
-    | {"time": "140", "track": "161/TRN", "address": "220", "x": "042/X", "y": "042/Y"}
-    | {"range": "040/RHO", "bearing": "040/THETA", "height": "110/3DH"}
-    | {"level": "090/FL", "not_validated": "090/V", "garbled": "090/G"},
-    62: _SENDER
-    | {"time": "070", "track": "040", "address": "380/ADR", "x": "100/X", "y": "100/Y"}
-    | {"lat": "105/LAT", "lon": "105/LON"},
-}
 _BATCH = 10_000
 _TRACK_LIFE = 30  # s with no plot, after which a number may be another target's
 
@@ -64,16 +53,16 @@ def read(source: Source, spec: Recorded, ledger: Ledger) -> Table:
 
 def _decode(source: Source, ledger: Ledger) -> dict[int, Records]:
     pickers: dict[int, Picker] = {}
-    found = {category: array("d") for category in _FIELDS}
+    found = {category: array("d") for category in FIELDS}
     others: Counter[int] = Counter()
     count = 0
-    for number, captured, block in read_blocks(source, ledger):
+    for number, captured, block in read_blocks(source, partial(ledger.drop, "damaged", 1)):
         source.records += 1
-        if (category := block[0]) not in _FIELDS:
+        if (category := block[0]) not in FIELDS:
             others[category] += 1
             continue
         if category not in pickers:
-            pickers[category] = Picker(_EDITIONS[category], list(_FIELDS[category].values()))
+            pickers[category] = picker_for(category)
         try:
             records = list(pickers[category].records(block))
         except ValueError as error:
@@ -92,7 +81,7 @@ def _decode(source: Source, ledger: Ledger) -> dict[int, Records]:
     return {
         category: dict(zip(names, np.frombuffer(values).reshape(-1, len(names)).T, strict=True))
         for category, values in found.items()
-        if values and (names := [*_FIELDS[category], "number", "captured"])
+        if values and (names := [*FIELDS[category], "number", "captured"])
     }
 
 

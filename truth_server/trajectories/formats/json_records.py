@@ -9,10 +9,10 @@ from typing import Any
 
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded, setting
+from radarnet.truth_server.trajectories.columns.table import SAMPLE_ROWS, Table, make_table
 from radarnet.truth_server.trajectories.formats.json_shapes import Record, records_in
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.source import Source, check_whole
-from radarnet.truth_server.trajectories.table import SAMPLE_ROWS, Table, make_table
 
 _MAX_COLUMNS = 1_000
 _BETWEEN = re.compile(r"[\s,\[\]\0\x1a\x1e]*")

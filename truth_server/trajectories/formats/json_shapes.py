@@ -5,8 +5,8 @@ from functools import lru_cache
 from itertools import chain, islice, pairwise
 from typing import Any
 
-from radarnet.truth_server.trajectories.names import names_a_position, ranked
-from radarnet.truth_server.trajectories.numbers import plain
+from radarnet.truth_server.trajectories.columns.names import names_a_position, ranked
+from radarnet.truth_server.trajectories.columns.numbers import plain
 
 Record = dict[str, str]
 """By dotted path."""

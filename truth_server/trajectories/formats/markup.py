@@ -10,9 +10,9 @@ from radarnet.common.errors import InputError
 from radarnet.common.extras import require
 from radarnet.common.scenario.recorded import Recorded
 from radarnet.common.scenario.values import MAX_ID_LENGTH
+from radarnet.truth_server.trajectories.columns.table import Table, make_table
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.source import Source, check_whole
-from radarnet.truth_server.trajectories.table import Table, make_table
 
 _HEADER = ["target", "time", "lat", "lon"]
 

@@ -8,9 +8,9 @@ from typing import Any
 from radarnet.common.errors import InputError
 from radarnet.common.extras import require
 from radarnet.common.scenario.recorded import Recorded
+from radarnet.truth_server.trajectories.columns.table import Row, Table, make_table
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.source import Source, check_size
-from radarnet.truth_server.trajectories.table import Row, Table, make_table
 
 _BATCH = 10_000
 

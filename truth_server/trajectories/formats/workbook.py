@@ -8,10 +8,10 @@ from typing import Any
 from radarnet.common.errors import InputError, suggest
 from radarnet.common.extras import require
 from radarnet.common.scenario.recorded import Recorded, setting
+from radarnet.truth_server.trajectories.columns.names import names_a_position
+from radarnet.truth_server.trajectories.columns.table import Table, read_table
 from radarnet.truth_server.trajectories.ledger import Ledger
-from radarnet.truth_server.trajectories.names import names_a_position
 from radarnet.truth_server.trajectories.source import Source, check_size
-from radarnet.truth_server.trajectories.table import Table, read_table
 
 _BREAKS = re.compile('[\t\r\n"]')
 

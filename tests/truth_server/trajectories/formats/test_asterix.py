@@ -7,8 +7,8 @@ import dpkt
 import numpy as np
 import pytest
 
+from radarnet.common.asterix.items import Picker
 from radarnet.common.errors import InputError
-from radarnet.truth_server.trajectories.formats.items import Picker
 
 MIDNIGHT = 1_700_006_400
 OTHER_BLOCK = b"\x22\x00\x06\x80\x01\x02"

@@ -7,7 +7,7 @@ import pytest
 
 from radarnet.common.scenario.recorded import Recorded
 from radarnet.truth_server.trajectories.fixes import load_fixes
-from radarnet.truth_server.trajectories.times import format_time
+from radarnet.truth_server.trajectories.time.times import format_time
 
 
 @pytest.mark.skipif("RADARNET_SAMPLE_TRACKS" not in os.environ, reason="needs the real files")

@@ -1,0 +1,1 @@
+"""Decoding ASTERIX: blocks in their framing, and the records in a block."""

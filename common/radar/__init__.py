@@ -1,0 +1,1 @@
+"""What a radar is, for its sensor, its tracker, its planner and the scorer alike."""

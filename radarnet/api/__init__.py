@@ -1,0 +1,1 @@
+"""What `import radarnet` offers, apart from the studies."""

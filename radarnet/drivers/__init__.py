@@ -1,0 +1,1 @@
+"""From a scenario to its run: in one process, or as a network of them."""

@@ -1,0 +1,1 @@
+"""`radarnet init`: a first scenario, fitted to a trajectory file if there is one."""

@@ -1,0 +1,1 @@
+"""A table, and which of its columns hold the position and the id."""

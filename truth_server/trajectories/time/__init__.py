@@ -1,0 +1,1 @@
+"""When each fix was taken: the columns, their spellings, and time zones."""
