@@ -58,6 +58,16 @@ def load() -> None:
             del _not_loaded[0]
 
 
+def unchecked(function: Function) -> Function:
+    """An entry, without the check of its arguments' types, which takes long for nested tuples.
+
+    A wrong one would be misread, so a test must take every way to it through the checked form.
+    """
+    load()
+    forms = list(getattr(function, "overloads", {}).values())
+    return cast(Function, forms[0].entry_point) if forms else function
+
+
 def interpret() -> None:
     """Run as Python whatever is imported from now on: quicker than Numba, for a few calls."""
     global _interpreted

@@ -1,9 +1,11 @@
 """Tracking under `sensing`: detections start tracks and join them, with no cue and no label."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
+from radarnet.common import kernel
 from radarnet.common.arrays import packer
 from radarnet.common.protocol.messages import Batch, Tick
 from radarnet.common.radar.antenna import Antennas, antennas_of
@@ -37,6 +39,10 @@ class ByAssociation:
         self.places = {radar.id: n for n, radar in enumerate(scenario.radars)}
         self._sites = [radar.site for radar in scenario.radars]
         self._filter = Filter(scenario)
+        self._predict = kernel.unchecked(scans.predict)
+        self._update = kernel.unchecked(scans.update)
+        # A batch is filtered again whenever an older one comes late.
+        self._records = lru_cache(16 * len(self._sites))(self._as_records)
         antennas = antennas_of(scenario, scenario.radars)
         slices = tuple(sensing.slices(radar.beam_width) for radar in scenario.radars)
         grid, self._shares = layout_of(antennas, slices, region_of(scenario))
@@ -70,13 +76,13 @@ class ByAssociation:
         return Picture(np.empty(0, LIFE), states, *estimates(states), unfound, cut=0)
 
     def predict(self, picture: Picture, tick: Tick) -> Picture:
-        return scans.predict(picture, self.priors)
+        return self._predict(picture, self.priors)
 
     def update(self, picture: Picture, batches: Sequence[Batch]) -> Picture:
         if renames := [pair for batch in batches for pair in batch.renames]:
             picture = picture._replace(lives=self._renamed(picture.lives, renames))
         looks, found = self._as_arrays(batches)
-        picture = scans.update(picture, looks, found, MAX_TRACKS_OF_A_RADAR, self.priors)
+        picture = self._update(picture, looks, found, MAX_TRACKS_OF_A_RADAR, self.priors)
         return _likeliest(picture) if len(picture.lives) > MAX_TRACKS_OF_A_RADAR else picture
 
     def renames(self, picture: Picture) -> tuple[tuple[str, str], ...]:
@@ -96,18 +102,24 @@ class ByAssociation:
         return lives
 
     def _as_arrays(self, batches: Sequence[Batch]) -> tuple[FiredLooks, Measurements]:
-        looks, found, number = bytearray(), bytearray(), self.names.number
+        looks, found = bytearray(), bytearray()
         for batch in batches:
-            scan, radar = batch.scan, self.places[batch.radar]
-            new_name, (east, north) = first_of(scan, radar, 0), self._sites[radar]
-            for track, area, detections in batch.looks:
-                if area:
-                    name = number(track) if track else NO_NAME
-                    looks += _pack_look(scan, radar, name, new_name, len(detections), *area)
-                    for detection in detections:
-                        found += _pack_measurement(0, east, north, *detection)
-                new_name += MAX_DETECTIONS
+            its_looks, its_found = self._records(batch)
+            looks += its_looks
+            found += its_found
         return np.frombuffer(looks, FIRED_LOOK), np.frombuffer(found, MEASUREMENT)
+
+    def _as_records(self, batch: Batch) -> tuple[bytes, bytes]:
+        looks, found, number = b"", [], self.names.number
+        scan, radar = batch.scan, self.places[batch.radar]
+        new_name, (east, north) = first_of(scan, radar, 0), self._sites[radar]
+        for track, area, detections in batch.looks:
+            if area:
+                name = number(track) if track else NO_NAME
+                looks += _pack_look(scan, radar, name, new_name, len(detections), *area)
+                found += [_pack_measurement(0, east, north, *one) for one in detections]
+            new_name += MAX_DETECTIONS
+        return looks, b"".join(found)
 
 
 def _likeliest(picture: Picture) -> Picture:

@@ -1,10 +1,15 @@
+from collections import Counter
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scenes import radar, scores, searching, target, traffic
 
+from radarnet import run
+from radarnet.common import kernel
 from radarnet.common.protocol.messages import Batch
 from radarnet.common.scenario.expand import expand
+from radarnet.node.tracking import by_association
 from radarnet.node.tracking.by_association import ByAssociation
 from radarnet.node.tracking.names import NO_NAME, TrackNames, first_of
 from radarnet.node.tracking.tracker import Tracker
@@ -75,3 +80,16 @@ def test_a_name_is_a_number_in_which_the_older_is_less():
     assert numbers[1] == first_of(8, 0, 0)
     foreign = ["t1", "b/8/1", "a/0/1", "a/8/65", "a/8/1.129", "a/9999999999/1"]
     assert {names.number(text) for text in foreign} == {NO_NAME}
+
+
+def test_every_picture_has_the_types_that_the_kernel_reads_unchecked(monkeypatch):
+    used = Counter()
+    for module, name in ((by_association, "_likeliest"), (ByAssociation, "_renamed")):
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *a, f=real: used.update([f]) or f(*a))
+    monkeypatch.setattr(kernel, "unchecked", lambda function: kernel.load() or function)
+    monkeypatch.setattr(by_association, "MAX_TRACKS_OF_A_RADAR", 8)
+    run(
+        "search", scans=120, values={"sharing": "direct", "faults": [{"kind": "loss", "rate": 0.4}]}
+    )
+    assert len(used) == 2
