@@ -5,7 +5,6 @@ The ZeroMQ service and the in-process simulator both drive it, by the calls in `
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from radarnet.common.protocol import wire
 from radarnet.common.protocol.link import Link
@@ -34,9 +33,12 @@ from radarnet.node.worlds.interface import RadarWorld, world_maker
 NEXT_CALL = {
     "predict": "aim",  # takes the tick; gives what the radar knows
     "aim": "share",  # gives the looks, for the truth server
-    "share": "fuse",  # takes their detections; gives the first frame for the neighbours
-    "fuse": "predict",  # gives the second frame, and the report
+    "share": "fuse",  # takes their detections; gives the first frames for the neighbours
+    "fuse": "predict",  # gives the second frames, and the report
 }
+
+
+Frames = dict[str, wire.Frame]  # by neighbour, for those that get one
 
 
 @dataclass(slots=True)
@@ -83,7 +85,8 @@ class RadarCore:
         self._due = "predict"
         self._faults: Sequence[Fault] = ()
         self._looks: tuple[Look, ...] = ()
-        self._sequence = self._too_old = self._cut_detections = 0
+        self._sequences = dict.fromkeys(self.links, 0)
+        self._too_old = self._cut_detections = 0
         self._cut_tracks = 0  # before it last stopped
         self._rejoined = False
 
@@ -148,21 +151,21 @@ class RadarCore:
         text = cause.encode(errors="replace").decode()[:MAX_ERROR_LENGTH]  # fit to send
         return self.failures.note(text, self.scan)
 
-    def share(self, own: Batch) -> bytes:
+    def share(self, own: Batch) -> Frames:
         self._enter("share")
         self._looks = own.looks
         self._cut_detections += own.cut
         running = self._running
-        share = running.exchange.share(running.world.completed(own)) if running else None
-        return self._frame(share, 2 * self.scan)
+        shares = running.exchange.shares(running.world.completed(own)) if running else {}
+        return self._frames(shares, 2 * self.scan)
 
-    def fuse(self) -> tuple[bytes, Report]:
+    def fuse(self) -> tuple[Frames, Report]:
         self._enter("fuse")
         self._deliver(2 * self.scan)
-        tracks, summary = NO_TRACKS, None
+        tracks, summaries = NO_TRACKS, {}
         if running := self._running:
             tracks = running.world.tracks()
-            summary = running.exchange.summary(self._group, running.world.sketch)
+            summaries = running.exchange.summaries(self._group, running.world.sketch)
         report = Report(
             radar=self.id,
             scan=self.scan,
@@ -178,7 +181,7 @@ class RadarCore:
             cut_tracks=self._cut_tracks + (running.world.cut if running else 0),
             recued=running.world.recued if running else (),
         )
-        return self._frame(summary, 2 * self.scan + 1), report
+        return self._frames(summaries, 2 * self.scan + 1), report
 
     def _enter(self, call: str) -> None:
         if call != self._due:
@@ -215,16 +218,21 @@ class RadarCore:
                 self._running.selector = None
 
     def _deliver(self, slot: int) -> None:
-        take = partial(self._take, slot)
         for link in self.links.values():
-            link.deliver(slot, self._faults, take)
+            if link.waiting or link.in_flight:
+                link.deliver(slot, self._faults, self._take)
 
-    def _take(self, slot: int, message: Share | Summary, scan: int) -> None:
+    def _take(self, message: Share | Summary, head: wire.Header, came: int, size: int) -> None:
         if self._running and self.id not in self._group.loners:
-            self._too_old += self._running.exchange.take(message, scan, slot > 2 * scan)
+            self._too_old += self._running.exchange.take(message, head, came, size)
 
-    def _frame(self, message: Share | Summary | None, slot: int) -> bytes:
-        if message is None or self.id in self._group.loners:
-            return wire.idle(slot)
-        self._sequence = self._sequence % wire.MAX_SEQUENCE + 1
-        return wire.encode(message, slot, self._sequence)
+    def _frames(self, messages: Mapping[str, Share | Summary], slot: int) -> Frames:
+        """Neighbours that are sent the same get the very same frame."""
+        frames, last, frame = {}, None, wire.Frame(b"")
+        if self.id not in self._group.loners:
+            for name, message in messages.items():
+                sequence = self._sequences[name] = self._sequences[name] % wire.MAX_SEQUENCE + 1
+                if (message, sequence) != last:
+                    last, frame = (message, sequence), wire.Frame.of(message, slot, sequence)
+                frames[name] = frame
+        return frames

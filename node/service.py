@@ -21,11 +21,11 @@ from radarnet.common.transport.loop import SocketLoop
 from radarnet.common.transport.sockets import (
     HEARTBEAT_S,
     TO_MONITOR,
-    TO_NEIGHBOURS,
     Client,
     Publisher,
+    to_neighbour,
 )
-from radarnet.node.core import RadarCore
+from radarnet.node.core import Frames, RadarCore
 from radarnet.node.remote_sensor import RemoteSensor
 
 MAX_TICKS_BEHIND = 8  # further behind, a radar coasts through the oldest
@@ -47,12 +47,15 @@ class RadarService:
         self._loop = loop
         self._scenario, self._fingerprint = scenario, fingerprint(scenario)
         self._core = core = RadarCore(scenario, radar, neighbours(scenario))
-        self._publisher = Publisher(loop, listener, [MONITOR, *map(radar_name, core.links)])
+        topics = {r.id: to_neighbour(place) for place, r in enumerate(scenario.radars)}
+        self._topics = {name: topics[name] for name in core.links}
+        allowed = [MONITOR, *map(radar_name, core.links)]
+        self._publisher = Publisher(loop, listener, allowed, self._topics.values())
         self._truth = Client(loop, TRUTH, truth, self._from_truth)
         self._sensor = RemoteSensor(self._truth, self._is_too_late)
         self._neighbours = {
             n: Client(
-                loop, radar_name(n), peers[n], partial(self._from_neighbour, n), TO_NEIGHBOURS
+                loop, radar_name(n), peers[n], partial(self._from_neighbour, n), topics[radar]
             )
             for n in core.links
         }
@@ -88,13 +91,13 @@ class RadarService:
         aim = self._choose(tick, behind, lockstep)
         if aim.looks:
             self._spoke_at = time.monotonic()
-        self._publisher.publish(TO_NEIGHBOURS, core.share(self._sensor.measure(aim)))
+        self._publish(core.share(self._sensor.measure(aim)), 2 * tick.scan)
 
         deadline = None if lockstep else came_at + FUSE_AT * tick.interval_s
         self._wait_for_neighbours(2 * tick.scan, lockstep, deadline)
-        frame, report = core.fuse()
-        if lockstep or not wire.is_idle(frame):
-            self._publisher.publish(TO_NEIGHBOURS, frame, keep_last=True)
+        frames, report = core.fuse()
+        if lockstep or frames:
+            self._publish(frames, 2 * tick.scan + 1)
         if lockstep:
             self._wait_for_neighbours(2 * tick.scan + 1, lockstep)
         elif self._ticks or time.monotonic() > came_at + tick.interval_s:
@@ -102,11 +105,19 @@ class RadarService:
 
         self._finished, now_cpu_s = tick.scan, time.process_time()
         report = report._replace(busy_s=now_cpu_s - cpu_s, overruns=self._overruns)
-        self._publisher.publish(TO_MONITOR, wire.encode(report))
+        self._publisher.publish({TO_MONITOR: wire.encode(report)})
         # In real time nobody waits for it, and each aim shows that the radar is there.
         if lockstep or core.wants_cues or tick.spare_cues:
             self._say_status()
         return now_cpu_s
+
+    def _publish(self, frames: Frames, slot: int) -> None:
+        """A neighbour that gets nothing is told so, or it would wait."""
+        by_topic = {
+            topic: frames[name].data if name in frames else wire.idle(slot)
+            for name, topic in self._topics.items()
+        }
+        self._publisher.publish(by_topic, keep_last=slot % 2 == 1)
 
     def _choose(self, tick: Tick, behind: bool, lockstep: bool) -> Aim:
         """An error here ends a run that must replay. In real time it stops only this radar."""

@@ -14,6 +14,9 @@ MAX_IN_FLIGHT = 1024  # more than the longest window can use
 MAX_COPIES = 16  # of one message, as copies can be copied
 MAX_SLOTS_AHEAD = 16  # a slow radar may be this far behind its neighbour
 
+# Gets a message, its header, the slot in which it came, and its bytes.
+Take = Callable[[Share | Summary, wire.Header, int, int], None]
+
 _KIND_OF_SLOT = (Share, Summary)
 _ROUNDING = 1e-9  # so that 0.3 s is three scans of 0.1 s
 
@@ -29,8 +32,8 @@ class Link:
         self._key = (seed, "link", sender, receiver)
         self._receiver = receiver
         self._slot_s = scan_period_s / 2
-        self._waiting: deque[Flight] = deque()
-        self._in_flight: list[Flight] = []
+        self.waiting: deque[Flight] = deque()
+        self.in_flight: list[Flight] = []
         self._recent: deque[wire.Header] = deque(maxlen=4)
         self._sequence = 0
         self._faults: dict[str, FaultOnLink] = {}
@@ -45,13 +48,15 @@ class Link:
             self._invalid += 1
             return
         too_early = slot_now is not None and head.slot > slot_now + MAX_SLOTS_AHEAD
-        if too_early or head.kind not in (Idle, _KIND_OF_SLOT[head.slot % 2]):
+        is_of_slot = head.kind in (Idle, _KIND_OF_SLOT[head.slot % 2])
+        if too_early or not is_of_slot or head.sequence > wire.MAX_SEQUENCE:
             self._invalid += 1
             return
         if head.slot > self.newest_slot:
             self.newest_slot = head.slot
-        # A publisher repeats its current frames whenever someone subscribes.
-        if head.kind is Idle or head in self._recent:
+        elif head in self._recent:  # a publisher repeats its current frames for each subscriber
+            return
+        if head.kind is Idle:
             return
         self._recent.append(head)
         skipped = head.sequence - self._sequence - 1
@@ -59,54 +64,52 @@ class Link:
             self._sent += skipped
             self._dropped += skipped
         self._sequence = head.sequence
-        if len(self._waiting) == MAX_WAITING:
-            self._count_sent(self._waiting.popleft())
+        if len(self.waiting) == MAX_WAITING:
+            self._count_sent(self.waiting.popleft())
             self._dropped += 1
-        self._waiting.append(Flight(frame, head.slot, head.slot))
+        self.waiting.append(Flight(frame, head.slot, head.slot))
 
     def restart_clock(self, slot_now: int) -> None:
         """Forget frames from a time that the clock will not reach soon."""
         horizon = slot_now + MAX_SLOTS_AHEAD
-        self._invalid += sum(flight.slot > horizon for flight in self._waiting)
-        self._waiting = deque(flight for flight in self._waiting if flight.slot <= horizon)
-        for flight in self._in_flight:
+        self._invalid += sum(flight.slot > horizon for flight in self.waiting)
+        self.waiting = deque(flight for flight in self.waiting if flight.slot <= horizon)
+        for flight in self.in_flight:
             if flight.slot > slot_now:
                 self._end(flight, arrived=False)
-        self._in_flight = [flight for flight in self._in_flight if flight.slot <= slot_now]
+        self.in_flight = [flight for flight in self.in_flight if flight.slot <= slot_now]
         self._recent = deque((head for head in self._recent if head.slot <= horizon), maxlen=4)
         if self.newest_slot > horizon:
+            for fault in self._faults.values():
+                fault.busy_until.clear()
             self.newest_slot = max((head.slot for head in self._recent), default=0)
 
-    def deliver(
-        self, slot: int, faults: Sequence[Fault], take: Callable[[Share | Summary, int], None]
-    ) -> None:
-        """Call `take(message, scan)` for all that has arrived by the end of `slot`.
+    def deliver(self, slot: int, faults: Sequence[Fault], take: Take) -> None:
+        """Call `take` for all that has arrived by the end of `slot`.
 
         `take` raises MessageError for a message that is well formed but makes no sense.
         """
-        if not (self._waiting or self._in_flight):
-            return
         if faults:
             faults = [fault for fault in faults if fault.touches(self.sender, self._receiver)]
-        if not (faults or self._in_flight):  # the usual case, which needs no timetable
-            while self._waiting and self._waiting[0].slot <= slot:
-                self._count_sent(flight := self._waiting.popleft())
+        if not (faults or self.in_flight):  # the usual case, which needs no timetable
+            while self.waiting and self.waiting[0].slot <= slot:
+                self._count_sent(flight := self.waiting.popleft())
                 self._arrive(flight, slot, take)
-            if not self._waiting:
+            if not self.waiting:
                 return
         # A crash acts at arrival: what was already on its way is lost too.
         crashes = [fault for fault in faults if isinstance(fault, Crash)]
         on_the_way = [fault for fault in faults if not isinstance(fault, Crash)]
-        for _ in range(len(self._waiting)):
-            flight = self._waiting.popleft()
+        for _ in range(len(self.waiting)):
+            flight = self.waiting.popleft()
             if flight.slot > slot:
-                self._waiting.append(flight)
+                self.waiting.append(flight)
             else:
                 self._count_sent(flight)
                 self._send_off(flight, on_the_way)
         ends = slot + 1 - _ROUNDING
-        due = sorted((f for f in self._in_flight if f.arrives < ends), key=lambda f: f.arrives)
-        self._in_flight = [flight for flight in self._in_flight if flight.arrives >= ends]
+        due = sorted((f for f in self.in_flight if f.arrives < ends), key=lambda f: f.arrives)
+        self.in_flight = [flight for flight in self.in_flight if flight.arrives >= ends]
         for flight in due:
             for crash in crashes:
                 if self._on_link(crash).act(crash, flight):
@@ -135,10 +138,10 @@ class Link:
                     copies.append((copy, faults[n + 1 :]))
             if flight.lost:
                 break
-        if flight.lost or len(self._in_flight) >= MAX_IN_FLIGHT:
+        if flight.lost or len(self.in_flight) >= MAX_IN_FLIGHT:
             self._end(flight, arrived=False)
         else:
-            self._in_flight.append(flight)
+            self.in_flight.append(flight)
         for copy, later_faults in copies:
             self._send_off(copy, later_faults)
 
@@ -148,15 +151,13 @@ class Link:
             self._faults[name] = FaultOnLink((*self._key, name), self._slot_s)
         return self._faults[name]
 
-    def _arrive(
-        self, flight: Flight, slot: int, take: Callable[[Share | Summary, int], None]
-    ) -> None:
+    def _arrive(self, flight: Flight, slot: int, take: Take) -> None:
         if not flight.lost:
             try:
                 message = flight.frame.message()
                 if not isinstance(message, _KIND_OF_SLOT) or message.radar != self._place:
                     raise wire.MessageError("names another sender than the link's")
-                take(message, flight.slot // 2)
+                take(message, flight.frame.header(), slot, len(flight.frame.data))
             except wire.MessageError:
                 self._invalid += 1
                 flight.lost = True

@@ -46,7 +46,7 @@ class FaultOnLink:
     slot_s: float
     count: FaultCount = field(default_factory=lambda: FaultCount(0, 0, 0, 0.0, 0))
     _hit_last: bool = False
-    _busy_until: deque[float] = field(default_factory=deque)
+    busy_until: deque[float] = field(default_factory=deque)
 
     def act(self, fault: Fault, flight: Flight) -> bool:
         """Whether it hit. The caller makes the copy that a hit by `duplicate` asks for."""
@@ -118,7 +118,7 @@ class FaultOnLink:
         return state < rate
 
     def _queue(self, fault: kinds.Bandwidth, flight: Flight) -> None:
-        queue = self._busy_until
+        queue = self.busy_until
         while queue and queue[0] <= flight.arrives:
             queue.popleft()
         begins = queue[-1] if queue else flight.arrives

@@ -26,6 +26,7 @@ else:  # msgspec takes no union of classes that are not its own
     from radarnet.common.scenario.faults import AnyFault as Fault
 
 MAX_ERROR_LENGTH = 1000
+MAX_ROOM = 528
 MAX_PACKED = 1e36  # fits single precision, and its products fit double
 
 Name = Annotated[str, Meta(max_length=MAX_ID_LENGTH)]
@@ -137,6 +138,10 @@ class Batch(NamedTuple):
 Packed = tuple[Annotated[int, Meta(ge=-(2**62), le=2**62)], ...]
 
 
+# What a link carries; node/sharing/room.py has the meaning. 0 if there is nothing to tell.
+Room = Annotated[int, Meta(ge=0, le=MAX_ROOM)]
+
+
 class Passed(NamedTuple):
     """A batch that is repeated or relayed."""
 
@@ -151,7 +156,9 @@ class Share(NamedTuple):
     radar: Place
     batch: Packed
     missed: Age = 0  # when it last went without a neighbour's batch; 0 if not lately
+    room: Room = 0  # on the link towards it
     others: tuple[Passed, ...] = ()
+    padding: bytes = b""  # tries whether the link has room for what is still waiting
 
 
 class Sketch(NamedTuple):
@@ -165,11 +172,14 @@ class Summary(NamedTuple):
     """Sent after fusing, when there is need of it."""
 
     radar: Place
-    oldest: Age  # of the earliest scan whose batches it can still use
-    # By origin: bit n is set if it has the batch of n scans ago. None if it asks for no repeats.
-    held: dict[Place, bytes] | None
+    oldest: Age = 0  # of the earliest scan whose batches it can still use
+    # By origin: bit n is set if it lacks the batch of n scans ago. It lacks all of an origin that
+    # is not here. None if it asks for no repeats.
+    lacks: dict[Place, bytes] | None = None
+    late: Age = 0  # by how many scans the receiver's last share missed its fusing
+    others: tuple[Passed, ...] = ()  # that the share had no room for
     sketch: Sketch | None = None
-    slow: tuple[Place, ...] = ()  # neighbours whose last share came late
+    padding: bytes = b""
 
 
 # To the monitor

@@ -14,7 +14,7 @@ from radarnet.common.protocol import messages as m
 from radarnet.common.scenario.faults import AnyFault, Fault
 from radarnet.common.scenario.values import Section
 
-VERSION = 4
+VERSION = 5
 MAX_FRAME_BYTES = 8_000_000
 MAX_SEQUENCE = 0xFFFF  # after it comes 1
 
@@ -40,11 +40,14 @@ KINDS: tuple[type, ...] = (
 )
 
 _NUMBER_OF = {kind: number for number, kind in enumerate(KINDS)}
+_DEFAULTS: dict[type, tuple[Any, ...]] = {
+    kind: tuple(kind._field_defaults.get(name, ...) for name in kind._fields)
+    for kind in (m.Share, m.Summary)
+}
 _VERSION_BYTE = bytes([VERSION])
 _CRC_BYTES = 4
 _MAX_KEPT_BYTES = 100_000  # of one list, which takes many times that once it is read
 _CRC_OF_SOUND_FRAME = 0x2144DF1C  # that of any bytes followed by their own CRC-32
-_IDLE_HEAD = _VERSION_BYTE + msgpack.encode((_NUMBER_OF[m.Idle], 0, 0, ()))[:2]
 _Envelope = tuple[m.Count, m.Count, m.Count, Raw]  # kind, slot, sequence and the fields
 
 
@@ -60,16 +63,30 @@ class Header(NamedTuple):
 
 def encode(message: tuple[Any, ...], slot: int = 0, sequence: int = 0) -> bytes:
     """The version, then one MessagePack array, and then a CRC-32 of both."""
-    fields = message
-    if isinstance(message, m.Share) and not message.others:  # each byte counts on a narrow link
-        fields = message[: 3 if message.missed else 2]
-    frame = _VERSION_BYTE + _ENCODER.encode((_NUMBER_OF[type(message)], slot, sequence, fields))
+    frame = _VERSION_BYTE + _packed(message, slot, sequence)
     if len(frame) + _CRC_BYTES > MAX_FRAME_BYTES:
         raise TooLargeError(
             f"a {type(message).__name__} message of {len(frame):,} bytes is over the limit of "
             f"{MAX_FRAME_BYTES:,}; use fewer targets or shorter ids"
         )
     return frame + zlib.crc32(frame).to_bytes(_CRC_BYTES, "little")
+
+
+def frame_size(message: tuple[Any, ...], slot: int) -> int:
+    """To a byte or two, as the sequence number is a guess."""
+    return 1 + len(_packed(message, slot, slot // 2 % MAX_SEQUENCE)) + _CRC_BYTES
+
+
+def size_of(part: object) -> int:
+    return len(_ENCODER.encode(part))
+
+
+def _packed(message: tuple[Any, ...], slot: int, sequence: int) -> bytes:
+    kind, count = type(message), len(message)
+    if defaults := _DEFAULTS.get(kind):  # each byte counts on a narrow link
+        while message[count - 1] == defaults[count - 1]:
+            count -= 1
+    return _ENCODER.encode((_NUMBER_OF[kind], slot, sequence, message[:count]))
 
 
 def _opened(frame: bytes) -> tuple[Header, Raw]:
@@ -97,16 +114,12 @@ def idle(slot: int) -> bytes:
     return encode(m.Idle(), slot)
 
 
-def is_idle(frame: bytes) -> bool:
-    return frame.startswith(_IDLE_HEAD)
-
-
 def decode(frame: bytes) -> object:
     return Frame(frame).message()
 
 
 class Frame:
-    """Bytes off a link. Radars in one process share one, and so the work of reading it."""
+    """Bytes on a link, which are read when first needed."""
 
     __slots__ = ("_fields", "_header", "_message", "data")
 
@@ -114,6 +127,13 @@ class Frame:
         self.data = data
         self._header: Header | None = None
         self._message: object = None
+
+    @classmethod
+    def of(cls, message: tuple[Any, ...], slot: int, sequence: int) -> "Frame":
+        """One that a radar of the sender's own process need not read."""
+        frame = cls(encode(message, slot, sequence))
+        frame._header, frame._message = Header(type(message), slot, sequence), message
+        return frame
 
     def header(self) -> Header:
         if self._header is None:

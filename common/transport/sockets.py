@@ -10,7 +10,7 @@ import math
 import socket
 import threading
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
 import zmq
@@ -25,49 +25,68 @@ HEARTBEAT_S = 0.5
 SILENCE_S = 2.5
 LOOK_AGAIN_S = 5.0  # a name may move while another service answers at its old address
 
-# A radar's topics. One byte each, so that none is the beginning of another.
-TO_NEIGHBOURS = b"L"
-TO_MONITOR = b"R"
+# A radar's topics. They are equally long, so that none is the beginning of another.
+TO_NEIGHBOURS = b"ALL"
+TO_MONITOR = b"REP"
 
 IDLE = wire.encode(Idle())
+
+
+def to_neighbour(place: int) -> bytes:
+    """The topic of the radar at that place in the scenario."""
+    return b"L" + place.to_bytes(2)
 
 
 class Publisher:
     """PUB that repeats its current frames to each new subscriber, so none joins too late."""
 
-    def __init__(self, loop: SocketLoop, listener: socket.socket, allowed: Collection[str]) -> None:
+    def __init__(
+        self,
+        loop: SocketLoop,
+        listener: socket.socket,
+        allowed: Collection[str],
+        neighbours: Collection[bytes] = (),
+    ) -> None:
+        """Each of the `neighbours` subscribes to its own topic, and to TO_NEIGHBOURS."""
         self._loop = loop
         self._socket = loop.open(zmq.XPUB, self._greet)
         self._socket.set(zmq.XPUB_VERBOSE, 1)
         self._socket.maxmsgsize = 4096  # only handshakes and subscriptions come this way
-        self._current: dict[bytes, list[bytes]] = {TO_NEIGHBOURS: [], TO_MONITOR: []}
+        self._neighbours = neighbours
+        self._current: dict[bytes, list[bytes]] = {t: [] for t in (TO_MONITOR, *neighbours)}
         self.insists = False  # in lockstep, where a lost frame would stop the clock
         self._sent_at = dict.fromkeys(self._current, 0.0)
         loop.serve(self._socket, listener, allowed)
         loop.chores.append(self._heartbeat)
 
-    def publish(self, topic: bytes, frame: bytes, *, keep_last: bool = False) -> None:
-        """The frame becomes the topic's current one or, with `keep_last`, the second of two."""
-        self._current[topic] = [*self._current[topic][-1:], frame] if keep_last else [frame]
-        self._send(topic, frame)
+    def publish(self, frames: Mapping[bytes, bytes], *, keep_last: bool = False) -> None:
+        """Each frame becomes its topic's current one or, with `keep_last`, the second of two."""
+        now, current = time.monotonic(), self._current
+        for topic, frame in frames.items():
+            current[topic] = [*current[topic][-1:], frame] if keep_last else [frame]
+            self._sent_at[topic] = now
+        to_all = len(frames) == len(self._neighbours) and TO_MONITOR not in frames
+        if to_all and len(different := set(frames.values())) == 1:
+            frames = {TO_NEIGHBOURS: different.pop()}
+        for topic, frame in frames.items():
+            self._socket.send(topic + frame)  # PUB drops when a subscriber's queue is full
 
-    def _send(self, topic: bytes, frame: bytes) -> None:
-        self._socket.send(topic + frame)  # PUB drops when a subscriber's queue is full
+    def _repeat(self, topic: bytes, frames: list[bytes]) -> None:
+        for frame in frames or [IDLE]:
+            self._socket.send(topic + frame)
         self._sent_at[topic] = time.monotonic()
 
     def _greet(self) -> None:
         event = self._socket.recv(zmq.NOBLOCK)
         subscribed, topic = event[:1] == b"\x01", event[1:]
         if subscribed and topic in self._current:
-            for frame in self._current[topic] or [IDLE]:
-                self._send(topic, frame)
+            self._repeat(topic, self._current[topic])
 
     def _heartbeat(self, now: float) -> None:
         self._loop.unsure.add(self._socket)  # a send may have hidden a new subscriber
         for topic, sent_at in self._sent_at.items():
             if now - sent_at > HEARTBEAT_S:
-                for frame in (self.insists and self._current[topic]) or [IDLE]:
-                    self._send(topic, frame)
+                self._repeat(topic, self._current[topic] if self.insists else [])
 
 
 class Router:
@@ -203,5 +222,7 @@ class Client:
         if self._server_key:
             self._socket.curve_serverkey = self._server_key
         if self._topic:
+            if self._topic != TO_MONITOR:  # first, so that nothing falls between greeting and this
+                self._socket.subscribe(TO_NEIGHBOURS)
             self._socket.subscribe(self._topic)
         self._socket.connect(f"tcp://{Address(host, self._address.port)}")

@@ -105,10 +105,7 @@ class Team:
         self._lineup: Lineup | None = None
 
     def choose(self, view: RadarView) -> list[Choice]:
-        heard = view.heard
-        if view.lateness:  # it could look at every track itself before such a neighbour's news came
-            most = LATEST_ROUNDS * max(len(view.targets) / view.beams, 1)
-            heard = {radar: heard[radar] for radar in heard if view.lateness.get(radar, 0) <= most}
+        heard = _counted_on(view) if view.waits else view.heard
         beams = self.own_share(view, heard)
         if view.search and heard and view.scan % SPEAK_EVERY == 0:
             _speak_a_name(view, view.search, beams)
@@ -142,6 +139,12 @@ class Team:
         if self._lineup is None or self._lineup.group is not group or self._lineup.heard != heard:
             self._lineup = _lineup(group, heard)
         return self._lineup
+
+
+def _counted_on(view: RadarView) -> dict[str, tuple[str, ...]]:
+    """The neighbours whose news of a track comes before it could well have looked there itself."""
+    most, waits = LATEST_ROUNDS * max(len(view.targets) / view.beams, 1), view.waits
+    return {radar: beams for radar, beams in view.heard.items() if waits.get(radar, 0) <= most}
 
 
 def _beams(view: RadarView, lineup: Lineup, heard: Mapping[str, Sequence[str]]) -> list[list[int]]:

@@ -51,7 +51,7 @@ class RadarView:
     sees: Bools  # (T, R)
     previous: tuple[str, ...] = ()
     heard: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    lateness: Mapping[str, int] = field(default_factory=dict)  # in scans, of slow neighbours
+    waits: Mapping[str, float] = field(default_factory=dict)  # as `Neighbours` has them
     # The `moments` of neighbours' predicted tracks. A call, since only `team` asks for them.
     sketches: Callable[[], Mapping[str, Floats]] = dict
     search: Search | None = None

@@ -3,16 +3,17 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import Batch, Packed, Share, Sketch, Summary
 from radarnet.common.protocol.wire import MessageError
 from radarnet.common.scenario.model import Scenario
 from radarnet.node.group import Group
+from radarnet.node.sharing.channel import Channel
 from radarnet.node.sharing.neighbours import Neighbours
-from radarnet.node.sharing.outbox import Outbox
+from radarnet.node.sharing.outbox import Outbox, has_gaps
 from radarnet.node.sharing.packing import Packing
+from radarnet.node.sharing.room import PRESUMED
 from radarnet.node.tracking.tracker import Tracker
-
-SLOW_SUMMARY_EVERY = 4  # scans; more often, they could fill a narrow link and keep it losing
 
 
 class Exchange:
@@ -29,6 +30,11 @@ class Exchange:
         self.neighbours = Neighbours(links[radar], first_scan)
         self._may_relay = False
         self._outbox = Outbox(packing.places, radar, links, scenario.window)
+        slot_s = scenario.scan_period / 2
+        self._channels = {
+            name: Channel(name, self._outbox, self.neighbours, slot_s) for name in links[radar]
+        }
+        self._restless: set[str] = set()  # all whose channels may not be calm; seldom any
         self._radar, self._place = radar, packing.places[radar]
         self._packing = packing
         self._tracker = tracker
@@ -38,47 +44,77 @@ class Exchange:
         self._may_relay = group.may_relay
         self._outbox.advance(scan, group.sharing)
 
-    def share(self, measured: Batch) -> Share:
+    def shares(self, measured: Batch) -> dict[str, Share]:
+        """By neighbour."""
         packed, scan = self._packing.pack(measured), measured.scan
         self._file(self._packing.unpack(self._place, scan, packed), packed, self._radar)
-        return Share(self._place, packed, self.neighbours.miss_age(scan), self._outbox.to_pass())
+        plain = Share(self._place, packed, self.neighbours.miss_age(scan))
+        shares = dict.fromkeys(self._channels, plain)
+        asked, self._restless = self._restless | self._outbox.creditors(), set()
+        for name in asked:
+            if share := self._channels[name].share(plain, scan):
+                shares[name] = share
+            else:
+                del shares[name]
+            if not self._channels[name].is_calm(scan):
+                self._restless.add(name)
+        return shares
 
-    def take(self, message: Share | Summary, scan: int, is_late: bool) -> int:
-        """Take in a neighbour's message of `scan`. Gives the number of batches too old to use."""
-        now, sender = self._tracker.scan, self._packing.radars[message.radar].id
+    def take(self, message: Share | Summary, head: wire.Header, came: int, size: int) -> int:
+        """Take in a neighbour's message. Gives the number of batches too old to use."""
+        now, scan, sender = came // 2, head.slot // 2, self._packing.radars[message.radar].id
+        batches, late = self._unpacked(message, scan), (came - head.slot + 1) // 2
         if isinstance(message, Summary):
             self.neighbours.note_summary(sender, message, scan, now)
             self._outbox.confirm(sender, message, scan)
-            return 0
-        batches = self._unpacked(message, scan)
-        self.neighbours.note_share(sender, message, scan, now, is_late)
+            is_news = late or size > PRESUMED
+        else:
+            self.neighbours.note_share(sender, message, scan, now, late)
+            is_news = late or size > PRESUMED or message.room
+        if is_news or message.padding or sender in self._restless:
+            self._channels[sender].note(message, head, came, size)
+            self._restless.add(sender)
         too_old = 0
         for batch, packed in batches:
             too_old += not self._file(batch, packed, sender)
         return too_old
 
-    def summary(self, group: Group, make_sketch: Callable[[], Sketch | None]) -> Summary | None:
-        """After fusing. None if there is nothing to say."""
+    def summaries(
+        self, group: Group, make_sketch: Callable[[], Sketch | None]
+    ) -> dict[str, Summary]:
+        """After fusing, for the neighbours to whom there is something to say."""
         neighbours, scan = self.neighbours, self._tracker.scan
         neighbours.note_misses(scan, group.loners)
-        sketch, is_lossy = None, neighbours.are_lossy(scan)
-        # A late sketch is of no use, and would only lengthen the queues.
-        if group.teammates and (is_lossy or not group.hear_alike) and not neighbours.are_slow():
+        is_lossy, sketch = neighbours.are_lossy(scan), None
+        held = self._tracker.held() if is_lossy and self._outbox.confirms else {}
+        # A late sketch is of no use.
+        if (is_lossy or not group.hear_alike) and not all(map(neighbours.late, group.teammates)):
             sketch = make_sketch()
         # On a slow link a batch is only late, until a later one has overtaken it.
-        is_due = scan % SLOW_SUMMARY_EVERY == 0
-        lacks = is_lossy and (not neighbours.are_slow() or (is_due and self._outbox.has_gaps()))
-        if not (lacks and self._outbox.confirms):
-            return Summary(self._place, 0, None, sketch) if sketch else None
-        slow = tuple(map(self._packing.places.__getitem__, neighbours.slow()))
-        return Summary(self._place, scan - self._tracker.oldest, self._outbox.held(), sketch, slow)
+        is_missing, oldest = has_gaps(held), scan - self._tracker.oldest
+        summaries, blank = {}, Summary(self._place)
+        for name in self._channels if held or sketch else self._wanting():
+            channel, late, confirming = self._channels[name], neighbours.late(name), None
+            if held and (is_missing or not late):
+                lacks = self._outbox.lacks(name, held, oldest)
+                confirming = Summary(self._place, oldest, lacks, late)
+            its_sketch = sketch if not late and name in group.teammates else None
+            if summary := channel.summary(blank, confirming, its_sketch, scan):
+                summaries[name] = summary
+            if channel.has_more:
+                self._restless.add(name)
+        return summaries
 
-    def _unpacked(self, share: Share, scan: int) -> list[tuple[Batch, Packed]]:
+    def _wanting(self) -> list[str]:
+        return [name for name in sorted(self._restless) if self._channels[name].has_more]
+
+    def _unpacked(self, message: Share | Summary, scan: int) -> list[tuple[Batch, Packed]]:
         """All before any is used, so that a message counts whole or not at all."""
-        unpack = self._packing.unpack
-        batches = [(unpack(share.radar, scan, share.batch), share.batch)]
-        for origin, age, packed in share.others:
-            if origin != share.radar and not self._may_relay:
+        unpack, batches = self._packing.unpack, []
+        if isinstance(message, Share):
+            batches.append((unpack(message.radar, scan, message.batch), message.batch))
+        for origin, age, packed in message.others:
+            if origin != message.radar and not self._may_relay:
                 raise MessageError("another radar's batch, and this network does not relay")
             if not self._tracker.holds(scan - age, origin):  # most that are relayed have come
                 batches.append((unpack(origin, scan - age, packed), packed))
@@ -89,8 +125,8 @@ class Exchange:
         if batch.scan < self._tracker.oldest:
             self.neighbours.note_batch(batch)
             return False
-        if is_new := self._tracker.add(batch):
+        if self._tracker.add(batch):
             self.neighbours.note_batch(batch)
             self._on_new_batch(batch)
-        self._outbox.note(batch, packed, sender, is_new)
+            self._outbox.note(batch, packed, sender)
         return True

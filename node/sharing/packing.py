@@ -34,7 +34,7 @@ class Packing(ABC):
     def __init__(self, scenario: Scenario) -> None:
         self.places = {radar.id: place for place, radar in enumerate(scenario.radars)}
         self.radars = scenario.radars
-        self.unpack = lru_cache(4 * len(self.radars))(self._checked)
+        self.unpack = lru_cache(4 * len(self.radars) + 32)(self._checked)
 
     def learn(self, tick: Tick) -> None:  # noqa: B027, as only one world needs it
         """Takes every tick."""

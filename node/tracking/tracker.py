@@ -51,6 +51,14 @@ class Tracker(Generic[State]):
     def holds(self, scan: int, origin: int) -> bool:
         return scan >= self.oldest and origin in self._window[scan - self.scan - 1].batches
 
+    def held(self) -> dict[int, int]:
+        """By origin: bit n is set if it has the batch of n scans ago."""
+        held: dict[int, int] = {}
+        for age, scan in enumerate(reversed(self._window)):
+            for origin in scan.batches:
+                held[origin] = held.get(origin, 0) | 1 << age
+        return held
+
     def add(self, batch: Batch) -> bool:
         """File a batch under its own scan, which is in the window. False if it was there."""
         age = self.scan - batch.scan

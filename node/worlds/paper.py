@@ -83,7 +83,7 @@ class PaperWorld:
             sees=sees,
             previous=previous,
             heard=neighbours.beams(tick.scan, group.loners),
-            lateness=neighbours.lateness(tick.scan),
+            waits=neighbours.waits(tick.scan),
             sketches=sketches,
         )
 

@@ -32,7 +32,7 @@ class _Shared:
 
     def __init__(self, scenario: Scenario) -> None:
         self.rules = ByAssociation(scenario)
-        self.steps = Remembered(self.rules, 4 * len(scenario.radars))
+        self.steps = Remembered(self.rules, 4 * len(scenario.radars) + 32)
         self._scan = 0
         self._plans: dict[object, list[list[int]]] = {}
 
@@ -102,7 +102,7 @@ class SearchWorld:
             sees=sees,
             previous=previous,
             heard=neighbours.beams(tick.scan, group.loners),
-            lateness=neighbours.lateness(tick.scan),
+            waits=neighbours.waits(tick.scan),
             search=search,
         )
 
@@ -122,7 +122,7 @@ class SearchWorld:
         return Tracks(self._names(picture), picture.x, picture.P, existence, confirmed)
 
     def sketch(self) -> None:
-        """Radars' lists of tracks differ, so each plans as if all held its own."""
+        """Radars' lists of tracks differ, so a neighbour could not match a sketch to its own."""
 
     def _look(self, view: RadarView, choice: Choice) -> Look:
         if not isinstance(choice, str):

@@ -4,12 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 
 from radarnet.common.game import optimum
-from radarnet.common.protocol import wire
 from radarnet.common.protocol.messages import Truth
 from radarnet.common.scenario.expand import expand, neighbours
 from radarnet.common.scenario.model import Scenario
 from radarnet.monitor.scoring.scorer import Score, Scorer
-from radarnet.node.core import RadarCore
+from radarnet.node.core import Frames, RadarCore
 from radarnet.node.front_end import FrontEnd
 from radarnet.node.selectors.build import build_centre
 from radarnet.node.selectors.view import RadarView
@@ -72,20 +71,17 @@ class Simulator:
             raise RuntimeError("the simulator was told to act when it had to observe")
         chosen = self._centre.orders(truth.tick.scan, self.views) if self._centre else {}
         chosen.update(orders or ())
-        for name, radar in self.radars.items():
-            batch = self.front_ends[name].measure(radar.aim(chosen.get(name)))
-            self._publish(name, radar.share(batch))
+        aims = [radar.aim(chosen.get(name)) for name, radar in self.radars.items()]
+        for batch in [self.front_ends[aim.radar].measure(aim) for aim in aims]:
+            self._publish(batch.radar, self.radars[batch.radar].share(batch))
         reports = {}
         for name, radar in self.radars.items():
-            frame, reports[name] = radar.fuse()
-            self._publish(name, frame)
+            frames, reports[name] = radar.fuse()
+            self._publish(name, frames)
         return self._scorer.score(truth, reports)
 
-    def _publish(self, sender: str, data: bytes) -> None:
-        if wire.is_idle(data):  # only lockstep processes need it, to know when to go on
-            return
-        frame = wire.Frame(data)
-        for neighbour in self._neighbours[sender]:
+    def _publish(self, sender: str, frames: Frames) -> None:
+        for neighbour, frame in frames.items():
             self.radars[neighbour].receive(sender, frame)
 
 

@@ -154,7 +154,7 @@ def test_a_listed_key_reads(hosts):
     """The control for the refusals below."""
     with client(hosts, "radar", hosts.pair("radar-r2")) as (socket, admitted):
         assert admitted
-        wire.decode(socket.recv()[1:])
+        wire.decode(socket.recv()[len(TO_MONITOR) :])
 
 
 @pytest.mark.parametrize("server", ["measurements", "feed", "radar"])

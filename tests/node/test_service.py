@@ -30,10 +30,10 @@ from radarnet.common.transport.sockets import (
     HEARTBEAT_S,
     IDLE,
     TO_MONITOR,
-    TO_NEIGHBOURS,
     Client,
     Publisher,
     Router,
+    to_neighbour,
 )
 from radarnet.monitor.recording.events import Chronicle
 from radarnet.monitor.scoring.scorer import Scorer
@@ -61,7 +61,7 @@ class Bench:
         self.truth = TruthCore(scenario, Traffic(scenario))
         self.packing, self.fingerprint = packing_for(scenario), fingerprint(scenario)
         self.router = Router(self.loop, truth, [], self.answer)
-        self.neighbour = Publisher(self.loop, peer, [])
+        self.neighbour = Publisher(self.loop, peer, [], [to_neighbour(0)])
         self.route, self.seen, self.said = None, [], []
         Client(
             self.loop, "r1", address_of(own), lambda f: self.seen.append(wire.decode(f)), TO_MONITOR
@@ -87,9 +87,9 @@ class Bench:
         self.packing.learn(tick)
         share = Share(1, self.packing.pack(self.truth.measure(aim("r2", tick.scan, ["t1"]))))
         for frame in (*junk, wire.encode(share, 2 * tick.scan, tick.scan)):
-            self.neighbour.publish(TO_NEIGHBOURS, frame)
+            self.neighbour.publish({to_neighbour(0): frame})
         self.neighbour.publish(
-            TO_NEIGHBOURS, wire.encode(Idle(), 2 * tick.scan + 1), keep_last=True
+            {to_neighbour(0): wire.encode(Idle(), 2 * tick.scan + 1)}, keep_last=True
         )
         report = self.until(
             lambda: [m for m in self.seen if isinstance(m, Report) and m.scan == tick.scan]

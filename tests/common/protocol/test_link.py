@@ -25,7 +25,11 @@ def carry(faults, scans=8000, seed=1):
     link, arrivals = Link(seed, "a", 0, "b", PERIOD_S), []
     for now in range(1, scans + 1):
         link.accept(frame(now), 2 * now)
-        link.deliver(2 * now, in_force, lambda _, sent, now=now: arrivals.append((sent, now)))
+        link.deliver(
+            2 * now,
+            in_force,
+            lambda _, head, came, _size: arrivals.append((head.slot // 2, came // 2)),
+        )
     return arrivals, link.count()
 
 
@@ -164,7 +168,7 @@ def test_bad_frames_are_counted_and_the_link_goes_on():
     junk = map(wire.Frame, (b"", b"junk" * 9, bytes(wire.MAX_FRAME_BYTES + 1)))
     for arriving in (*junk, frame(10**6), frame(1, sender=2), frame(2)):
         link.accept(arriving, 4)
-    link.deliver(4, (), lambda _, scan: taken.append(scan))
+    link.deliver(4, (), lambda _, head, *_rest: taken.append(head.slot // 2))
     assert (taken, link.count().invalid) == ([2], 5)
 
 

@@ -26,6 +26,7 @@ TICK = m.Tick(7, ("t1",), CUE, {}, (LOSS,), (CHANGE,), (5,), (11, 12), ("r1",), 
 LOOK = m.Look("t1", m.Area(0.5, 0.25, 100.0, 900.0), (m.Detection(500.0, 0.5, 15.0, 0.125),))
 TRACKS = m.Tracks(("t1",), STATES, np.eye(4)[None], np.ones(1), np.ones(1, bool))
 LINK = m.LinkCount("r2", 1, 2, 3, 4, 5, 6, 7, {"l": m.FaultCount(1, 2, 3, 0.5, 4)})
+PASSED, SKETCH = m.Passed(1, 3, (4,)), m.Sketch(9, np.ones((1, 6), np.float32))
 CONTROLS = m.Controls(1, (LOSS,), (CHANGE,), True, 2.0, False, True, 3, 4.0, 5)
 SAMPLES = [
     m.Idle(),
@@ -33,8 +34,8 @@ SAMPLES = [
     TICK,
     m.Aim("r1", 7, (LOOK._replace(detections=()),)),
     m.Batch("r1", 7, (LOOK,), 1, (("r1/2/1", "r2/1/1"),)),
-    m.Share(0, (11, 5333, -4000), 2, (m.Passed(1, 3, (4,)),)),
-    m.Summary(1, 40, {0: b"\x07"}, m.Sketch(9, np.ones((1, 6), np.float32)), (2,)),
+    m.Share(0, (11, 5333, -4000), 2, 150, (PASSED,), bytes(2)),
+    m.Summary(1, 40, {0: b"\x07"}, 2, (PASSED,), SKETCH, bytes(3)),
     m.Report("r1", 7, False, True, "team", (LOOK,), TRACKS, (LINK,), 1, 2, 3, ("t1",), "e", 0.5, 4),
     m.Truth(TICK, ("t1",), STATES, ("t1",), (51.5, 0.5), 1e9),
     CONTROLS,

@@ -17,8 +17,8 @@ FUZZ = settings(max_examples=250, deadline=None, derandomize=True)
 SCORE = scores("three-radars", scans=12, values={"faults": EVERY_FAULT})[-1]
 FOUND = m.Detection(5000.0, 0.5, 15.0, 0.002)
 BATCH = m.Batch("r1", 3, (m.Look("t1", detections=(FOUND,)), m.Look("t2")))
-SUMMARY = m.Summary(0, 1, {1: b"\x07"}, m.Sketch(9, np.ones((5, 6), np.float32)))
-SHARE = m.Share(0, (1, 5333, 4000, 2), 3, (m.Passed(1, 2, (4,)),))
+SUMMARY = m.Summary(0, 1, {1: b"\x07"}, 0, (), m.Sketch(9, np.ones((5, 6), np.float32)))
+SHARE = m.Share(0, (1, 5333, 4000, 2), 3, 90, (m.Passed(1, 2, (4,)),))
 SAMPLES = [SCORE.truth, SCORE.truth.tick, SCORE.reports["r1"], SHARE, SUMMARY]
 
 anything = st.recursive(
@@ -88,7 +88,7 @@ def test_another_version_is_named():
 
 def test_an_oversized_message_is_not_sent():
     with pytest.raises(TooLargeError):
-        wire.encode(m.Summary(0, 1, {1: bytes(wire.MAX_FRAME_BYTES)}, None))
+        wire.encode(m.Summary(0, 1, {1: bytes(wire.MAX_FRAME_BYTES)}))
 
 
 @FUZZ

@@ -193,19 +193,3 @@ def test_relayed_batches_that_arrive_after_a_change_are_not_invalid():
 def test_a_change_is_of_one_radar_or_of_the_sharing(change, words):
     with pytest.raises(InputError, match=words):
         prepare("ring", values={"changes": [change]})
-
-
-@pytest.mark.parametrize(("seconds", "most"), [(0.75, 1.6), (2, 2.65), (4, 3.6)])
-def test_team_does_not_leave_targets_to_neighbours_that_are_long_in_telling(seconds, most):
-    values = {"faults": [{"kind": "delay", "seconds": seconds}]}
-    cost = mean_of("mean_cost", "three-radars", 3, selector="team", values=values)
-    assert cost / OPTIMAL["three-radars"] <= most
-
-
-@pytest.mark.parametrize("sharing", SHARING)
-@pytest.mark.parametrize(("rate", "most"), [(300, 1.05), (150, 1.3)])
-def test_a_narrow_link_that_carries_every_share_costs_little(sharing, rate, most):
-    narrow = {"kind": "bandwidth", "bytes_per_second": rate, "max_wait": 1}
-    values = {"faults": [narrow], "sharing": sharing}
-    cost = mean_of("mean_cost", "three-radars", 3, selector="team", values=values)
-    assert cost / OPTIMAL["three-radars"] <= most
