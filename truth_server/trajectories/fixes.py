@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from stat import S_ISREG
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from radarnet.truth_server.trajectories.layout import Layout
 from radarnet.truth_server.trajectories.ledger import REASONS, Ledger
 from radarnet.truth_server.trajectories.paths.cleaning import clean
 from radarnet.truth_server.trajectories.reports import read_reports
-from radarnet.truth_server.trajectories.source import Progress, open_source
+from radarnet.truth_server.trajectories.source import Progress, Source, open_source
 from radarnet.truth_server.trajectories.time.times import SMALLEST_EPOCH, format_time
 
 _CACHED_FILES = 2
@@ -42,11 +41,8 @@ class Fixes:
         return format_time(seconds) if is_dated else f"{seconds:.12g} s"
 
     def extent(self) -> dict[str, tuple[float, float]]:
-        names = ("lat", "lon") if self.geodetic else ("x", "y")
-        return {
-            name: (float(axis.min()), float(axis.max()))
-            for name, axis in zip(names, self.place.T, strict=True)
-        }
+        ranges = zip(self.place.min(axis=0).tolist(), self.place.max(axis=0).tolist(), strict=True)
+        return dict(zip(("lat", "lon") if self.geodetic else "xy", ranges, strict=True))
 
 
 _cache: dict[tuple[Recorded, int, int], Fixes] = {}
@@ -59,35 +55,31 @@ def load_fixes(spec: Recorded, progress: Progress | None = None) -> Fixes:
         status = path.stat()
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
-    if not S_ISREG(status.st_mode):
-        raise InputError(f"{path}: is {'a folder' if path.is_dir() else 'a stream'}, not a file")
     whole_file = {"file": str(path.resolve()), "origin": None, "radius": None, "start": None}
     key = (spec.model_copy(update=whole_file), status.st_mtime_ns, status.st_size)
-    try:
-        fixes = _cache.pop(key, None) or _read(path, spec, progress)
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+    if not (fixes := _cache.pop(key, None)):
+        with open_source(path, spec.encoding, progress) as source:
+            fixes = _read(source, spec)
     _cache[key] = fixes
     for oldest in list(_cache)[:-_CACHED_FILES]:
         _cache.pop(oldest, None)
     return fixes
 
 
-def _read(path: Path, spec: Recorded, progress: Progress | None) -> Fixes:
+def _read(source: Source, spec: Recorded) -> Fixes:
     ledger = Ledger()
-    with open_source(path, spec.encoding, progress) as source:
-        table = read_any(source, spec, ledger)
-        layout = Layout(table, spec)
-        reports = read_reports(table, layout, ledger)
+    table = read_any(source, spec, ledger)
+    layout = Layout(table, spec, ledger)
+    reports = read_reports(table, layout, ledger)
     rows, continues, max_gap = clean(reports, layout, spec, ledger)
     present, target = np.unique(reports.target[rows], return_inverse=True)
     ids = tuple(reports.ids[n] for n in present)
     time, place = reports.time[rows], reports.place[rows]
     if not (layout.geodetic or spec.columns.x or spec.columns.y or layout.units[0]):
-        _refuse_degrees_as_metres(time, place, continues, layout)
+        _refuse_degrees(time, place, continues, layout)
 
-    reasons = [reason for reason in REASONS if ledger.dropped[reason]]
-    notes = [f"Dropped {ledger.describe(reason)}." for reason in reasons] + ledger.notes
+    dropped = {reason: ledger.dropped[reason] for reason in REASONS if ledger.dropped[reason]}
+    notes = [f"Dropped {ledger.describe(reason)}." for reason in dropped] + ledger.notes
     if lost := len(ledger.dropped_ids) + len(reports.ids) - len(ids):
         notes.append(
             f"Kept {len(ids):,} of {len(ids) + lost:,} ids; all rows of the rest were dropped."
@@ -104,16 +96,13 @@ def _read(path: Path, spec: Recorded, progress: Progress | None) -> Fixes:
         )
     if table.is_sbs and "date" in layout.names and not spec.time_zone:
         notes.append(f"The receiver's local times were read as UTC; see {setting('time_zone')}.")
-    dropped = {reason: ledger.dropped[reason] for reason in reasons}
     return Fixes(
         ids, target, time, place, continues, layout.geodetic, max_gap, layout.names, dropped,
         tuple(notes),
     )  # fmt: skip
 
 
-def _refuse_degrees_as_metres(
-    time: Floats, place: Floats, continues: Bools, layout: Layout
-) -> None:
+def _refuse_degrees(time: Floats, place: Floats, continues: Bools, layout: Layout) -> None:
     """GIS exports call longitude X and latitude Y. As metres, they hardly move."""
     moved = continues[1:]
     speeds = np.hypot(*np.diff(place, axis=0)[moved].T) / np.diff(time)[moved]

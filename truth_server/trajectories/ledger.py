@@ -11,7 +11,9 @@ REASONS = {
     "not_available": "whose position means 'not available' (91, 181 or 0, 0)",
     "out_of_range": "whose position is out of range",
     "not_a_vessel": "from base stations and aids to navigation",
+    "not_an_aircraft": "marked as a field monitor, a test or simulated target, or no detection",
     "missing_id": "with no id",
+    "missing_time": "with no time",
     "unreadable_time": "with no readable time",
     "duplicate": "repeating an id, time and position",
     "same_time": "giving a second position for the same id and time",
@@ -36,6 +38,10 @@ class Ledger:
         if count:
             self.dropped[reason] += int(count)
             self.examples.setdefault(reason, example)
+
+    def causes(self) -> str:
+        """The end of a refusal: the commonest reasons to drop a row."""
+        return "".join(f"; {self.describe(reason)}" for reason, _ in self.dropped.most_common(3))
 
     def describe(self, reason: str) -> str:
         first = f" (such as {self.examples[reason]})" if self.examples[reason] else ""

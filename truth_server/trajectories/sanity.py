@@ -70,17 +70,16 @@ def tangled() -> InputError:
     )
 
 
-def count_clashes(target: Ints, time: Floats, points: Floats, lacks_id: bool) -> int:
-    """How many rows put a target in two places at once. Refuses a file that does so often."""
+def find_clashes(target: Ints, time: Floats, points: Floats, lacks_id: bool) -> Ints:
+    """The target of each row that puts it in two places at once. Refuses a file of many."""
     clashes = (np.diff(target) == 0) & (np.diff(time) == 0) & (apart(points) > _FAR)
-    count = int(clashes.sum())
     # A second target may stay for only a small part of the file.
     moments = np.unique(np.unique(time).searchsorted(time[1:][clashes]))
-    if count > max(0.25 * len(time), 0 if lacks_id else 1) or (
+    if clashes.sum() > max(0.25 * len(time), 0 if lacks_id else 1) or (
         lacks_id and (4 in moments[4:] - moments[:-4] or zigzags(points) or _hops(time, points))
     ):
         raise tangled()
-    return count
+    return target[1:].compress(clashes)
 
 
 def check_pace(
@@ -98,7 +97,7 @@ def check_pace(
     too_slow = unit_is_guessed and 0 < speed < _CRAWL and np.median(seconds) >= 1000
     if too_fast and same.all() and is_scattered(points):
         raise InputError(
-            f"its rows are not one target's path; say what tells targets apart with {setting('id')}"
+            f"its rows are not one target's path; tell them apart with {setting('id')}"
         )
     if too_fast or too_slow:
         other = f", {setting('id')} if these are several targets, or {setting('max_speed')}"

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain
 from pathlib import Path
+from stat import S_ISREG
 from typing import IO, cast
 
 from radarnet.common.errors import InputError, TooLargeError
@@ -21,12 +22,14 @@ from radarnet.common.text import detect_encoding
 
 MAX_BYTES = 4_000_000_000  # on disk, and again unpacked
 MAX_WHOLE = 250_000_000  # of a document that its library must hold in memory at once
+MAX_VALUES = 20_000_000  # likewise; each takes some 70 bytes, however short it is written
 MAX_LINES = 25_000_000
 MAX_LINE_LENGTH = 100_000
 
 Progress = Callable[[int, int], None]
 
 _BLOCK = 1 << 18
+_LARGEST_READ = 1 << 24  # a damaged length may ask for any amount
 _TABLES = (".csv", ".tsv")
 _DATA = (".kml", ".gpx", "json", ".jsonl", ".parquet", ".xlsx", ".nm4", ".ast", ".pcap", ".pcapng")
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
@@ -53,7 +56,7 @@ class Source:
         """Counted by a format that has no lines, so that their limit holds for it too."""
         self.head = stream.read(_BLOCK)
         self._encoding = encoding or _find_encoding(self.head)
-        self._done = self._reported = 0
+        self._done = self._reported = self._lines = 0
         check_size(self._size, 0)
         stream.seek(0)
 
@@ -62,16 +65,19 @@ class Source:
         return self.head.decode(self._encoding or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
 
     def read(self, size: int) -> bytes:
-        data = self._stream.read(min(size, MAX_WHOLE))
+        data = self._stream.read(min(size, _LARGEST_READ))
         self._done += len(data)
-        if self._done > self._reported + _BLOCK or len(data) < size:
-            self._reported = self._done
-            self._advance(self._done, 0, ended=len(data) < size)
+        if self._done >= self._reported + _BLOCK or len(data) < size:
+            self._reported, at = self._done, min(self._raw.tell(), self._size)
+            # Refuse now what is plainly heading past a limit, not minutes from now.
+            ahead = max(self._size / max(at, 1) / 1.5, 1) if self._done > 16 * _BLOCK else 1
+            check_size(self._done * ahead, max(self._lines, self.records) * ahead)
+            self.progress(self._size if len(data) < size else at, self._size)
         return data
 
     def whole(self) -> IO[bytes]:
         """For a library that reads here and there. Only a packed file is copied to memory."""
-        return self._stream if self._stream is self._raw else _in_memory(self._stream)
+        return _seekable(self._stream, self._raw)
 
     def text(self) -> Iterator[str]:
         """In blocks of any length."""
@@ -79,60 +85,54 @@ class Source:
         errors = "strict" if self._encoding else "surrogateescape"
         decoder = codecs.getincrementaldecoder(self._encoding or "utf-8")(errors)
         newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
-        size, count = 0, 0
-        for data in chain(iter(lambda: self._stream.read(_BLOCK), b""), [b""]):
+        for data in chain(iter(lambda: self.read(_BLOCK), b""), [b""]):
             block = newlines.decode(data, final=not data)
-            size, count = size + len(block), count + block.count("\n")
+            self._lines += block.count("\n")
             if not block.isascii():
                 block = block.replace("\ufeff", "")
                 if _STRAY_BYTE.search(block):
                     block, self.guessed_code_page = block.translate(_AS_CP1252), True
-            self._advance(size, count, ended=not data)
             yield block
 
     def lines(self) -> Iterator[str]:
-        rest, count = "", 0
+        rest = ""
         for block in self.text():
             lines = (rest + block).split("\n")
-            if max(map(len, lines)) > MAX_LINE_LENGTH:
-                number = count + 1 + [len(line) > MAX_LINE_LENGTH for line in lines].index(True)
+            if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
+                number = self._lines - len(lines) + 2 + lines.index(longest)
                 raise TooLargeError(
                     f"line {number} is longer than the limit of {MAX_LINE_LENGTH:,} characters; "
                     "expected a table with one fix a line"
                 )
             rest = lines.pop()
-            count += len(lines)
             yield from (line.replace("\0", "") for line in lines) if "\0" in block else lines
         if rest := rest.strip("\0\x1a"):
             yield rest
-
-    def _advance(self, size: int, lines: int, ended: bool) -> None:
-        check_size(size, lines := max(lines, self.records))
-        if size > 16 * _BLOCK:
-            # Refuse now what is plainly heading past a limit, not minutes from now.
-            whole = self._size / max(self._raw.tell(), 1) / 1.5
-            check_size(size * whole, lines * whole)
-        self.progress(self._size if ended else min(self._raw.tell(), self._size), self._size)
 
 
 @contextmanager
 def open_source(
     path: Path, encoding: str | None = None, progress: Progress | None = None
 ) -> Iterator[Source]:
+    """Whatever goes wrong while it is open becomes an InputError that begins with its path."""
     try:
+        if not S_ISREG(path.stat().st_mode):
+            raise InputError(f"is {'a folder' if path.is_dir() else 'a stream'}, not a file")
         with ExitStack() as stack:
             raw = stack.enter_context(path.open("rb"))
             # Twice, for an archive that was packed again.
             yield Source(raw, _unpack(_unpack(raw, raw, stack), raw, stack), encoding, progress)
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
     except UnicodeError as error:
         raise InputError(
-            f"cannot be read as {getattr(error, 'encoding', encoding)}; "
+            f"{path}: cannot be read as {getattr(error, 'encoding', encoding)}; "
             f"name its encoding with {setting('encoding')}"
         ) from None
     except (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile) as e:
-        raise InputError(f"the archive is damaged or cut short ({e})") from None
+        raise InputError(f"{path}: the archive is damaged or cut short ({e})") from None
     except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}") from None
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
 
 
 def _find_encoding(head: bytes) -> str | None:
@@ -146,17 +146,18 @@ def _find_encoding(head: bytes) -> str | None:
     return None if found in ("utf-8", "utf-8-sig", "cp1252", "ascii") else found
 
 
-def check_whole(size: int) -> None:
-    if size > MAX_WHOLE:
+def check_whole(size: int, values: int = 0) -> None:
+    if size > MAX_WHOLE or values > MAX_VALUES:
         raise TooLargeError(
-            f"is read in one piece, for which the limit is {MAX_WHOLE / 1e6:g} MB unpacked; "
-            "cut it down, or save it as CSV"
+            f"is too large to read in one piece, for which the limit is {MAX_WHOLE / 1e6:g} MB "
+            f"unpacked and {MAX_VALUES:,} values; cut it down, or save it as CSV"
         )
 
 
-def _in_memory(stream: IO[bytes]) -> IO[bytes]:
-    data = stream.read(MAX_WHOLE + 1)
-    check_whole(len(data))
+def _seekable(stream: IO[bytes], raw: IO[bytes]) -> IO[bytes]:
+    if stream is raw:
+        return raw
+    check_whole(len(data := stream.read(MAX_WHOLE + 1)))
     return io.BytesIO(data)
 
 
@@ -184,9 +185,8 @@ def _unpack(stream: IO[bytes], raw: IO[bytes], stack: ExitStack) -> IO[bytes]:
         return lzma.LZMAFile(stream)
     if not mark.startswith(b"PK\x03\x04"):
         return stream
-    stream = stream if stream is raw else _in_memory(stream)
     try:
-        return _unzip(stream, stack)
+        return _unzip(_seekable(stream, raw), stack)
     except RuntimeError as error:  # a password, or a version or a method that Python lacks
         raise InputError(f"cannot be unpacked: {error}") from None
 

@@ -217,6 +217,11 @@ def test_a_refusal_names_the_file_and_the_cause(load, content, cause):
         load(content)
 
 
+def test_a_row_of_totals_is_no_target(load):
+    fixes = load("id,t,x,y\na,1,5,0\na,2,6,0\nTotal,3,11,0\n")
+    assert (fixes.ids, fixes.dropped) == (("a",), {"malformed": 1})
+
+
 def test_a_misspelt_column_gets_a_suggestion(load):
     with pytest.raises(InputError, match="did you mean 'time'"):
         load(CLEAN, columns={"time": "tiem"})

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from radarnet.common.arrays import Floats
+from radarnet.common.arrays import Bools, Floats
 from radarnet.truth_server.trajectories.columns.numbers import is_blank, plain, tidy
 
 LARGEST = 1_820_000  # 181° 59′ 59″ with nothing between its parts
@@ -34,6 +34,11 @@ def degrees(text: str, hemispheres: str) -> float:
     return -value if side == hemispheres[1] or text.startswith("-") else value
 
 
+def is_unavailable(place: Floats) -> Bools:
+    """What AIS and GPS receivers write while they have no position. `place` is (n, 2)."""
+    return np.asarray((np.abs(place) == (91, 181)).any(axis=1) | (place == 0).all(axis=1))
+
+
 def split_position(text: str) -> tuple[str, str]:
     """The latitude and longitude in one field. Only WKT has the longitude first."""
     text = text.strip()
@@ -58,10 +63,10 @@ class Packing:
         self._styles = [_style(texts) for texts in samples]
 
     def unpack(self, place: Floats, notes: list[str]) -> Floats:
-        """`place` is (n, 2), the numbers as they are written."""
+        """`place` is (n, 2), as written. It takes all at once, since no one value shows this."""
         place = place.copy()
         for style in ("lettered", "plain"):
-            axes = [axis for axis in (0, 1) if self._styles[axis][0] == style]
+            axes = [axis for axis, (written, _) in enumerate(self._styles) if written == style]
             parts = max((self._parts(axis, np.abs(place[:, axis])) for axis in axes), default=1)
             if parts == 1:
                 continue

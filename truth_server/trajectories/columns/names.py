@@ -34,6 +34,7 @@ _PATTERNS = {
         "|id|ident|identifier|target|object|vehicle|trajectory|imei|individuallocalidentifier",
         "callsign|flight|registration|reg|tail|tailnumber",
         "(vessel|ship|track|target|device)?name|vessel|ship|aircraft|device|drone|imo",
+        "folder",
     ),
     "time": (
         # OpenSky: `time` is when the row was written, and these are when the position was taken.
@@ -44,7 +45,7 @@ _PATTERNS = {
         "(?!.*(eta$|zone|arriv|depart|duration|delta|offset)).*(time|date|elapsed|epoch).*"
         "|lastcontact|(recorded|created|seen)at",
         f"(t|ts|zeit|ticks?)({_TIME})|(milli|micro|nano|[mun])sec(ond)?s?|micros|nanos|minutes|hours"
-        f"|({_TIME})(since|from|ofday).*|ms|hhmm(ss)?|clock|temps|tiempo|ticks?",
+        f"|({_TIME})(since|from|ofday).*|ms|hhmm(ss)?|clock|temps|tiempo|ticks?|now",
     ),
 }
 

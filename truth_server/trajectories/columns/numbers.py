@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -85,8 +86,6 @@ def number(text: str, mark: str) -> float:
 def read_all(texts: Sequence[str], read: Callable[[str], float], plain_first: bool) -> Floats:
     """A whole column. With `plain_first`, what Python reads as a float is taken to be one."""
     if plain_first and "_" not in "".join(texts):
-        try:
+        with suppress(ValueError):
             return np.array([float(text or "nan") for text in texts])
-        except ValueError:
-            pass
     return np.array([read(text) for text in texts], float)

@@ -3,30 +3,11 @@
 import math
 import re
 
-from radarnet.common.errors import InputError, suggest
+from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Columns, setting
 from radarnet.truth_server.trajectories.columns.angles import degrees, split_position
-from radarnet.truth_server.trajectories.columns.names import lookup, ranked
+from radarnet.truth_server.trajectories.columns.names import ranked
 from radarnet.truth_server.trajectories.columns.table import Table
-
-
-def given_column(table: Table, role: str, wanted: str) -> int:
-    if (column := lookup(wanted, table.header)) is None:
-        raise InputError(
-            f"has no column {wanted!r}, which {setting(role)} asks for"
-            f"{suggest(wanted, table.header)}"
-        )
-    return column
-
-
-def ambiguous(table: Table, role: str, columns: list[int]) -> InputError:
-    names = " or ".join(f"{table.header[n]!r} (column {n + 1})" for n in columns[:6])
-    return InputError(f"the {role} column may be {names}; choose with {setting(role)}")
-
-
-def not_found(table: Table, what: str, advice: str) -> InputError:
-    names = ", ".join(name[:30] for name in table.header[:30])
-    return InputError(f"found no {what} among the columns {names}; {advice}, by name or number")
 
 
 def find_position(table: Table, wanted: Columns) -> dict[str, int]:
@@ -35,18 +16,19 @@ def find_position(table: Table, wanted: Columns) -> dict[str, int]:
     kinds = [("lat", "lon"), ("position",), ("x", "y")]
     for roles in [kind for kind in kinds if given.keys() & set(kind)] or kinds:
         found = {
-            role: [given_column(table, role, given[role])] if role in given else _named(table, role)
+            role: [table.given(role, given[role])] if role in given else _named(table, role)
             for role in roles
         }
         if all(found.values()):
-            for role, columns in found.items():
-                if len({tuple(table.values(column)) for column in columns}) > 1:
-                    raise ambiguous(table, role, columns)
-            if len({columns[0] for columns in found.values()}) < len(roles):
+            chosen = {
+                role: table.the_only(role, options, len({(*table.values(n),) for n in options}) > 1)
+                for role, options in found.items()
+            }
+            if len(set(chosen.values())) < len(roles):
                 raise InputError(f"{' and '.join(roles)} are one column; use {setting('position')}")
-            return {role: columns[0] for role, columns in found.items()}
+            return chosen
     advice = f"give {setting('lat')} and {setting('lon')}, or --x and --y for metres"
-    raise not_found(table, "latitude and longitude", advice)
+    raise table.lacks("latitude and longitude", advice)
 
 
 def _named(table: Table, role: str) -> list[int]:

@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
-from radarnet.common.errors import InputError
-from radarnet.common.scenario.recorded import Columns
+from radarnet.common.errors import InputError, suggest
+from radarnet.common.scenario.recorded import Columns, setting
 from radarnet.truth_server.trajectories import source
 from radarnet.truth_server.trajectories.columns.names import lookup, ranked
 from radarnet.truth_server.trajectories.columns.numbers import is_blank
 
 SAMPLE_ROWS = 3_000
+MAX_COLUMNS = 1_000
 _HEAD_LINES = 200
-_MAX_COLUMNS = 1_000
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _DIGIT = re.compile(r"\d")
 _SBS_MESSAGE = re.compile(r"MSG [1-8] \S* \S* ~?[0-9A-F]{6} ", re.IGNORECASE)
@@ -46,6 +46,24 @@ class Table:
         """Enough values to tell what a column holds."""
         values = [value for value in self.values(column) if not is_blank(value)]
         return values[:: len(values) // 100 + 1]
+
+    def given(self, role: str, wanted: str) -> int:
+        """The column that a setting names."""
+        if (column := lookup(wanted, self.header)) is None:
+            hint = suggest(wanted, self.header)
+            raise InputError(f"has no column {wanted!r}, which {setting(role)} asks for{hint}")
+        return column
+
+    def the_only(self, role: str, columns: list[int], differ: bool) -> int:
+        """Columns that say the same will do, but radarnet does not choose among others."""
+        if differ:
+            names = " or ".join(f"{self.header[n]!r} (column {n + 1})" for n in columns[:6])
+            raise InputError(f"the {role} column may be {names}; choose with {setting(role)}")
+        return columns[0]
+
+    def lacks(self, what: str, advice: str) -> InputError:
+        names = ", ".join(name[:30] for name in self.header[:30])
+        return InputError(f"found no {what} among the columns {names}; {advice}, by name or number")
 
     def rewrite(self, columns: list[int], join: Callable[..., str]) -> None:
         """Makes one value of those in `columns`, and puts it in the place of the first."""
@@ -78,9 +96,11 @@ def read_table(lines: Iterator[str], wanted: Columns) -> Table:
     return replace(table, is_sbs=bool(sbs))
 
 
-def make_table(header: list[str], rows: Iterator[Row], if_empty: str) -> Table:
+def make_table(
+    header: list[str], rows: Iterator[Row], if_empty: str, causes: Callable[[], str] = str
+) -> Table:
     if not (first := list(islice(rows, SAMPLE_ROWS))):
-        raise InputError(if_empty)
+        raise InputError(if_empty + causes())
     padding = [""] * len(header)
     sample = [[field.strip() for field in (row + padding)[: len(header)]] for _, row in first]
     return Table(header, sample, chain(first, rows))
@@ -145,7 +165,7 @@ def _find_header(head: list[str], wanted: Columns) -> tuple[str, list[str], int]
     tables = {separator: [_split(line, separator) for line in head] for separator in _SEPARATORS}
     for separator, table in tables.items():
         for number, fields in enumerate(table):
-            if not 2 <= len(fields) <= _MAX_COLUMNS or _is_data(fields):
+            if not 2 <= len(fields) <= MAX_COLUMNS or _is_data(fields):
                 continue
             names = [field.strip().lstrip("#%").strip() for field in fields]
             if separator == " " and not names[0]:

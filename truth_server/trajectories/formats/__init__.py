@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 
 from radarnet.common.asterix import blocks
 from radarnet.common.errors import InputError
@@ -25,63 +24,54 @@ _NOT_READ = {
     rb"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it",
     rb"7z\xbc\xaf|Rar!": "a 7-Zip or RAR archive; unpack it",
     rb"(?s).{257}ustar": "a tar archive; unpack it and name the file inside",
+    rb"(?is)\W{0,9}(<[?!][^>]*>\s*){0,9}<html": "a web page, not GPX or KML",
     rb"%PDF": "a PDF document; save its table as CSV",
     rb"ARROW1|\x89HDF|CDF[\x01\x02]": "an Arrow, HDF5 or NetCDF file; save it as Parquet or CSV",
     rb"(?s).{8}\.FIT": "a Garmin FIT file; export it as GPX",
 }
 # Also after a comment or a code fence, so that the refusal is about those.
 _JSON = re.compile(r"((//|/\*|#|```).*\n\s*)?(\{\s*[\"'}]|\[\s*([\[\]{]|$))")
-
-
-class _Format(NamedTuple):
-    read: Callable[[Source, Recorded, Ledger], Table]
-    row_name: str
-    extra: str | None = "formats"
+_Reader = Callable[[Source, Recorded, Ledger], Table]
 
 
 def read_any(source: Source, spec: Recorded, ledger: Ledger) -> Table:
-    found = _detect(source)
-    if spec.source and found.read not in (workbook.read, asterix.read):
+    read, ledger.row_name = _detect(source)
+    if spec.source and read not in (workbook.read, asterix.read):
         raise InputError(f"has no sheets or ASTERIX senders for {setting('source')} to choose from")
-    ledger.row_name = found.row_name
-    return found.read(source, spec, ledger)
+    return read(source, spec, ledger)
 
 
 def extra_needed(file: Path) -> str | None:
     """The extra of radarnet, as in `radarnet[formats]`, that it takes to read a file."""
-    try:
-        with open_source(file) as source:
-            return _detect(source).extra
-    except InputError as error:
-        raise type(error)(f"{file}: {error}") from None
+    with open_source(file) as source:
+        read, _ = _detect(source)
+    return "formats" if read in (parquet.read, workbook.read, asterix.read, aivdm.read) else None
 
 
-def _detect(source: Source) -> _Format:
+def _detect(source: Source) -> tuple[_Reader, str]:
+    """The format's reader, and what it calls the things that it numbers."""
     head, text = source.head, source.opening()
     if head.startswith(b"PAR1"):
-        return _Format(parquet.read, "row")
+        return parquet.read, "row"
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # any other zip has been unpacked
-        return _Format(workbook.read, "row")
+        return workbook.read, "row"
     if blocks.is_capture(head):
-        return _Format(asterix.read, "packet")
+        return asterix.read, "packet"
     for mark, what in _NOT_READ.items():
         if re.match(mark, head):
             raise InputError(f"is {what}")
-    controls = len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000]))
     if blocks.is_asterix(head):
-        return _Format(asterix.read, "block")
-    if controls > 20:
+        return asterix.read, "block"
+    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 20:
         raise InputError("is not a text file, nor Parquet, a workbook, ASTERIX or a pcap")
     if re.match(r"<[?!a-zA-Z]", text):
-        if markup.root_name(text) == "gpx":
-            return _Format(markup.read_gpx, "point")
-        return _Format(markup.read_kml, "point", None)
+        return markup.read, "point"
     if _JSON.match(text):
-        return _Format(json_records.read, "record", None)
+        return json_records.read, "record"
     if aivdm.is_log(text):
-        return _Format(aivdm.read, "line")
+        return aivdm.read, "line"
     if re.match(r"\$G[A-Z]{4},", text):
         raise InputError("holds a GPS receiver's NMEA sentences; convert them to GPX or CSV")
     if re.match(r"[*@][0-9A-Fa-f]{14}", text):
         raise InputError("holds raw Mode S messages; decode them to a BaseStation log or JSON")
-    return _Format(lambda source, spec, _: read_table(source.lines(), spec.columns), "line", None)
+    return lambda source, spec, _: read_table(source.lines(), spec.columns), "line"

@@ -2,10 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
-from typing import Any
 
-from radarnet.common.errors import InputError
 from radarnet.common.extras import require
 from radarnet.common.scenario.recorded import Recorded
 from radarnet.truth_server.trajectories.columns.names import names_a_position
@@ -14,10 +11,17 @@ from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.source import Source
 from radarnet.truth_server.trajectories.time.stamps import parse_stamp
 
-_SENTENCE = re.compile(r"![A-Z]{2}VD[MO],(\d),(\d),(\d?,\w?),(?:[^,]*,\d\*[0-9A-Fa-f]{2})?")
+_SENTENCE = re.compile(r"[!$][A-Z][A-Z0-9]VD[MO],(\d),(\d),(\d?,\w?),(?:[^,]*,\d\*[0-9A-Fa-f]{2})?")
 _TAGGED = re.compile(r"[\\,]c:(\d+(?:\.\d+)?)[,*]")
 _EPOCH = re.compile(r"(?<![\w.:])1\d{9}(?:\d{3}|\.\d+)?(?![\w:])")
-_GATEHOUSE = re.compile(r"\$PGHP,1,(\d{4}),(\d+),(\d+),(\d+),(\d+),(\d+),(\d+),")
+# Sentences that time those after them: Gatehouse's, and a GPS receiver's RMC and ZDA.
+_CLOCKS = {
+    r"PGHP,1,(\d{4}),(\d+),(\d+),(\d+),(\d+),(\d+),(\d+),": "{}-{}-{} {}:{:0>2}:{:0>2}.{:0>3}Z",
+    r"..RMC,(\d\d)(\d\d)([\d.]+),(?:[^,]*,){7}(\d\d)(\d\d)(\d\d),": "20{5}-{4}-{3} {0}:{1}:{2}Z",
+    r"..ZDA,(\d\d)(\d\d)([\d.]+),(\d+),(\d+),(\d{4})": "{5}-{4}-{3} {0}:{1}:{2}Z",
+    r"..(?:RMC|ZDA),": "",  # the receiver has lost the time
+}
+_UNTIMED = "a sentence with no times beside it; log tag blocks, as in \\c:1635731889*hh\\"
 _FIXED_STATIONS = (4, 17, 21)  # message types
 _POSITIONS = (1, 2, 3, 9, 18, 19, 27)
 
@@ -33,20 +37,12 @@ def is_log(opening: str) -> bool:
 
 
 def read(source: Source, spec: Recorded, ledger: Ledger) -> Table:
-    rows = _rows(require("pyais", "formats"), source, ledger)
-    first = list(islice(rows, 1))
-    causes = "".join(f"; {ledger.describe(reason)}" for reason in ledger.dropped)
-    empty = f"holds no AIS position of a vessel{causes}"
-    table = make_table(["mmsi", "time", "lat", "lon"], chain(first, rows), empty)
-    if not any(table.values(1)):
-        raise InputError(
-            "holds AIVDM sentences with no times; log them with tag blocks (\\c:1635731889*hh\\) "
-            "or with a time on each line"
-        )
-    return table
+    empty = "holds no AIS position of a vessel with a time"
+    return make_table(["mmsi", "time", "lat", "lon"], _rows(source, ledger), empty, ledger.causes)
 
 
-def _rows(pyais: Any, source: Source, ledger: Ledger) -> Iterator[Row]:
+def _rows(source: Source, ledger: Ledger) -> Iterator[Row]:
+    pyais = require("pyais", "formats")
     for number, time, parts in _messages(source, ledger):
         try:
             message = pyais.decode(*parts, error_if_checksum_invalid=True)
@@ -58,36 +54,31 @@ def _rows(pyais: Any, source: Source, ledger: Ledger) -> Iterator[Row]:
             ledger.dropped_ids.add(str(message.mmsi))
         elif message.msg_type not in _POSITIONS or message.lat is None:
             ledger.drop("missing_position", 1)
+        elif not time:
+            ledger.drop("missing_time", 1, f"line {number}, {_UNTIMED}")
         else:
             yield number, [str(message.mmsi), time, str(message.lat), str(message.lon)]
 
 
 def _messages(source: Source, ledger: Ledger) -> Iterator[tuple[int, str, list[str]]]:
-    """The first line, the time and the sentences of each message."""
-    waiting: dict[str, tuple[int, str, list[str]]] = {}  # by sequence number and channel
+    """The first line, the time and the sentences of each message, whole or not."""
+    waiting: dict[tuple[str, str], tuple[int, str, list[str]]] = {}
     announced = ""
     for number, line in enumerate(source.lines(), 1):
-        if not (sentence := _SENTENCE.search(line)):
-            if stamp := _GATEHOUSE.search(line):
-                announced = "{}-{}-{} {}:{:0>2}:{:0>2}.{:0>3}Z".format(*stamp.groups())
-            elif "VDM" in line or "VDO" in line:
-                ledger.drop("damaged", 1, ledger.at(number))
-            continue
-        total, part, key = sentence.groups()
-        key = key if total != "1" else ""
-        if part == "1":
-            if key in waiting:
-                ledger.drop("damaged", 1, ledger.at(waiting[key][0]))
-            time = _time(line[: sentence.start()], line[sentence.end() :])
-            waiting[key], announced = (number, time or announced, []), ""
-        elif key not in waiting or len(waiting[key][2]) + 1 != int(part):
+        clocks = ((re.search(rf"\${form}", line), _CLOCKS[form]) for form in _CLOCKS)
+        if sentence := _SENTENCE.search(line):
+            total, part, sequence = sentence.groups()
+            if (key := (total, sequence)) in waiting and int(part) != len(waiting[key][2]) + 1:
+                yield waiting.pop(key)
+            time = _time(line[: sentence.start()], line[sentence.end() :]) or announced
+            waiting.setdefault(key, (number, time, []))[2].append(sentence[0])
+            if part == total:
+                yield waiting.pop(key)
+        elif times := [spelling.format(*clock.groups()) for clock, spelling in clocks if clock]:
+            announced = times[0]
+        elif "VDM" in line or "VDO" in line:
             ledger.drop("damaged", 1, ledger.at(number))
-            continue
-        waiting[key][2].append(sentence[0])
-        if part == total:
-            yield waiting.pop(key)
-    for number, _, _ in waiting.values():
-        ledger.drop("damaged", 1, ledger.at(number))
+    yield from waiting.values()
 
 
 def _time(before: str, after: str) -> str:

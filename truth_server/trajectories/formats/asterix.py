@@ -20,7 +20,7 @@ from radarnet.truth_server.trajectories.columns.units import SIZES
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.sanity import EARTH_RADIUS
 from radarnet.truth_server.trajectories.source import Source, check_size
-from radarnet.truth_server.trajectories.time.times import DAY
+from radarnet.truth_server.trajectories.time.time_column import DAY
 
 _BATCH = 10_000
 _TRACK_LIFE = 30  # s with no plot, after which a number may be another target's

@@ -9,29 +9,43 @@ from typing import Any
 
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded, setting
-from radarnet.truth_server.trajectories.columns.table import SAMPLE_ROWS, Table, make_table
-from radarnet.truth_server.trajectories.formats.json_shapes import Record, records_in
+from radarnet.truth_server.trajectories.columns.names import ranked
+from radarnet.truth_server.trajectories.columns.table import (
+    MAX_COLUMNS,
+    SAMPLE_ROWS,
+    Table,
+    make_table,
+)
+from radarnet.truth_server.trajectories.formats.json_shapes import records_in
 from radarnet.truth_server.trajectories.ledger import Ledger
 from radarnet.truth_server.trajectories.source import Source, check_whole
 
-_MAX_COLUMNS = 1_000
 _BETWEEN = re.compile(r"[\s,\[\]\0\x1a\x1e]*")
 # Numbers stay as they are written: an id or a time in nanoseconds does not fit a float.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 
 
 def read(source: Source, spec: Recorded, ledger: Ledger) -> Table:
-    named = {name.rpartition(".")[2] for _, name in spec.columns if name}
-    records = (record for value in _objects(source, ledger) for record in records_in(value, named))
+    named = frozenset(name.rpartition(".")[2] for _, name in spec.columns if name)
+    records = chain.from_iterable(records_in(each, named, {}) for each in _objects(source, ledger))
     first = list(islice(records, SAMPLE_ROWS))
-    paths = [path for path, _ in Counter(chain(*first)).most_common(_MAX_COLUMNS)]
-    rows = (_row(record, paths) for record in chain(first, records))
+    paths = [path for path, _ in Counter(chain(*first)).most_common(MAX_COLUMNS)]
+    paths = paths if spec.columns.time else _without_other_times(paths)
+    rows = ([record.get(path, "") for path in paths] for record in chain(first, records))
     empty = 'is JSON with no records, such as {"time": ..., "lat": ..., "lon": ...}'
     return make_table(_header(paths, spec), enumerate(rows, 1), empty)
 
 
-def _row(record: Record, paths: list[str]) -> list[str]:
-    return [record.get(path, "") for path in paths]
+def _without_other_times(paths: list[str]) -> list[str]:
+    """A time in a branch with no position is of something else, if the record has its own."""
+    folders, leaves = ([path.rpartition(".")[part] for path in paths] for part in (0, 2))
+    places = [n for role in ("lat", "x", "position") for n in chain(*ranked(role, leaves))]
+    home = {"", *(folders[n] for n in places)}
+    tiers = ranked("time", leaves)
+    if not any(folders[n] in home and leaves[n].lower() != "date" for n in chain(*tiers[:3])):
+        return paths
+    others = {n for n in chain(*tiers) if folders[n] not in home}
+    return [path for n, path in enumerate(paths) if n not in others]
 
 
 def _header(paths: list[str], spec: Recorded) -> list[str]:
@@ -79,9 +93,9 @@ def _objects(source: Source, ledger: Ledger) -> Iterator[Any]:
             # At least as much again, so that a large document is parsed only a few times.
             more = list(islice(blocks, 1 + len(text) // 200_000))
             text, ended = "".join([text, *more]), not more
+            check_whole(0, sum(map(text.count, ",[{")))
         else:
             source.records, last = source.records + 1, ""
-            if isinstance(value, dict):
-                yield value
+            yield value
     if is_list and last != "]":
         ledger.notes.append("The file ends before its list of records does.")

@@ -8,7 +8,7 @@ from radarnet.common.scenario.recorded import Recorded
 from radarnet.truth_server.trajectories.layout import Layout
 from radarnet.truth_server.trajectories.ledger import Ledger, counted
 from radarnet.truth_server.trajectories.reports import Reports
-from radarnet.truth_server.trajectories.sanity import check_pace, count_clashes, on_sphere, tangled
+from radarnet.truth_server.trajectories.sanity import check_pace, find_clashes, on_sphere, tangled
 
 _MIN_GAP, _MIN_AIS_GAP = 120.0, 600.0  # s; a moored ship reports only every three minutes
 _FLYING = 40.0  # m/s; nothing this fast stops dead between two reports
@@ -48,9 +48,10 @@ def clean(
     rows = drop("duplicate", np.r_[False, steps.same_target & (steps.seconds + steps.metres == 0)])
     steps = _Steps(reports, points, rows)
     clash = steps.same_target & (steps.seconds == 0)
-    distinct = len(rows)
+    distinct = np.bincount(reports.target[rows])
     lacks_id = layout.id is None and not spec.columns.id
-    far_apart = count_clashes(reports.target[rows], reports.time[rows], points[rows], lacks_id)
+    clashes = find_clashes(reports.target[rows], reports.time[rows], points[rows], lacks_id)
+    lost = np.bincount(clashes, minlength=len(distinct))
     first, size = _runs(clash)
     rows = drop("same_time", ~np.isin(np.arange(len(rows)), first + size // 2))
 
@@ -60,18 +61,27 @@ def clean(
 
     fastest = _FASTEST["ais" if layout.is_ais else "earth" if layout.geodetic else "plane"]
     limit = np.inf if spec.max_speed else 1.5 * fastest + _FLYING
-    check_pace(reports.target[rows], reports.time[rows], points[rows], limit, reports.guessed_unit)
+    check_pace(reports.target[rows], reports.time[rows], points[rows], limit, layout.times.is_guess)
     for attempt in range(4):  # dropping one stray fix can lay bare the next
         steps = _Steps(reports, points, rows)
         joined = steps.same_target & (steps.seconds <= max_gap)
         jumps = _jumps(steps, joined, spec.max_speed, fastest)
-        if attempt == 3 or not (strays := _strays(joined, jumps)).any():
+        if (
+            attempt == 3
+            or not (strays := _strays(reports.time[rows], points[rows], joined, jumps)).any()
+        ):
             break
+        lost += np.bincount(reports.target[rows[strays]], minlength=len(lost))
         rows = drop("jump", strays)
 
-    impossible = far_apart + ledger.dropped["jump"] + jumps.sum()
-    if impossible > max(0.25 * distinct, 3 if lacks_id else 5):
+    lost += np.bincount(reports.target[rows[1:][jumps]], minlength=len(lost))
+    if lost.sum() > max(0.25 * distinct.sum(), 3 if lacks_id else 5):
         raise tangled()
+    if shared := [repr(reports.ids[n]) for n in np.flatnonzero(lost > np.maximum(distinct / 8, 3))]:
+        ledger.notes.append(
+            f"{counted(len(shared), 'id')} may be shared by several targets, or be reported late; "
+            f"many rows lie far from the rest: {', '.join(shared[:12])}."
+        )
     if gaps := int((steps.same_target & ~joined).sum()):
         ledger.notes.append(f"Ended a track at {counted(gaps, 'gap')} of more than {max_gap:g} s.")
     if jumps.any():
@@ -147,11 +157,20 @@ def _speed_around(speed: Floats, track: Ints) -> Floats:
     return np.where(is_short, np.fmin(before, after), np.fmax(before, after))
 
 
-def _strays(joined: Bools, jumps: Bools) -> Bools:
-    """A few fixes that a jump parts from a longer stretch of the same track."""
+def _strays(time: Floats, points: Floats, joined: Bools, jumps: Bools) -> Bools:
+    """The stretches between jumps that are off their track's path."""
     first, size = _runs(joined & ~jumps)
     jumped_to = np.r_[False, jumps][first]
     jumped_from = np.r_[jumped_to[1:], False]
+    # Late reports, or a second target with this id, take a track away and back, often many times.
+    # Of the two paths that it is on by turns, the one with fewer fixes is stray. The leap back must
+    # undo the leap away, and both be too far to have been travelled in the time between.
+    away, stay = points[first] - points[first - 1], time[first + size - 1] - time[first]
+    leap, miss = (np.linalg.norm(away + n * np.roll(away, -1, 0), axis=1) / 2 for n in (-1, 1))
+    returns = jumped_to & jumped_from & (leap > np.fmax(4 * miss, _FLYING * stay))
+    path = 2 * np.cumsum(~(returns | np.roll(returns, 1))) + np.arange(len(size)) % 2
+    fixes = np.bincount(path, size, path.max() + 2)
+    lesser = fixes[path] - path % 2 / 2 < fixes[path ^ 1]
+    # Any other stray is a few fixes beside a longer stretch.
     longer = (jumped_to & (np.roll(size, 1) > size)) | (jumped_from & (np.roll(size, -1) > size))
-    between = jumped_to & jumped_from & (np.minimum(np.roll(size, 1), np.roll(size, -1)) == size)
-    return np.repeat((longer | between) & (size <= _MAX_STRAY_FIXES), size)
+    return np.repeat(np.where(returns, lesser, longer & (size <= _MAX_STRAY_FIXES)), size)

@@ -103,21 +103,9 @@ def _thin(time: Floats, continues: Bools, spacing: Floats) -> Bools:
     track_end = time[is_last][np.cumsum(~continues) - 1]
     inner = continues & ~is_last
     keep: Bools = ~inner | (track_end - time >= spacing)
-    crowded = np.flatnonzero(inner & (np.diff(time, prepend=0) < spacing))
     # Only crowded fixes need the loop: any other is far enough from whatever was kept before it.
-    kept_time, previous = 0.0, -1
-    for n, now, before, least in zip(
-        crowded.tolist(),
-        time[crowded].tolist(),
-        time[crowded - 1].tolist(),
-        spacing[crowded].tolist(),
-        strict=True,
-    ):
-        if n - 1 != previous:
-            kept_time = before
-        if now - kept_time < least:
-            keep[n] = False
-        else:
-            kept_time = now
-        previous = n
+    last_kept = time.copy()
+    for n in np.flatnonzero(inner & (np.diff(time, prepend=0) < spacing)).tolist():
+        if time[n] - last_kept[n - 1] < spacing[n]:
+            keep[n], last_kept[n] = False, last_kept[n - 1]
     return keep

@@ -14,14 +14,14 @@ from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded, setting
 from radarnet.truth_server.trajectories.columns.names import name_key, ranked
 from radarnet.truth_server.trajectories.columns.numbers import number
-from radarnet.truth_server.trajectories.columns.position import ambiguous, given_column, not_found
 from radarnet.truth_server.trajectories.columns.table import Table
 from radarnet.truth_server.trajectories.columns.units import TIME, unit_in
 from radarnet.truth_server.trajectories.time import digits
 from radarnet.truth_server.trajectories.time.stamps import day_readings, parse_stamp
-from radarnet.truth_server.trajectories.time.times import DAY, SMALLEST_EPOCH
 from radarnet.truth_server.trajectories.time.zones import holds_zones, zone_in_heading
 
+DAY = 86_400
+SMALLEST_EPOCH = 1e8  # 1973; smaller numbers count from the start of the recording
 _LOCAL_NAME = re.compile("loc[a]?l|lcl|lokal")
 _DATE_NAME = re.compile("dat[eou](?!time)|^day$|yymmdd|ddmmyy")
 _DATE_PARTS = ("year|yyyy|yr", "month|mon|mo", "day|dd|dy")
@@ -40,13 +40,14 @@ class TimeColumns(NamedTuple):
     zone: int | None
     is_numeric: bool
     clock_test: Callable[[Floats], int]
-    rival: int | None
-    """The time of the row, where `time` is that of the position."""
+    rival: int | None  # the time of the row, where `time` is that of the position
+    age: int | None  # seconds from the position to `time`, as readsb gives them
+    finer: int | None  # tells more moments apart than `time`
 
 
 def find_time(table: Table, spec: Recorded) -> TimeColumns:
     """Also rewrites a written time as `parse_stamp` reads it, with its date in front."""
-    date = given_column(table, "date", spec.columns.date) if spec.columns.date else None
+    date = table.given("date", spec.columns.date) if spec.columns.date else None
     keys = list(map(name_key, table.header))
     zones = [n for n in range(len(keys)) if holds_zones(table.header[n], table.glance(n))]
     tiers = [[n for n in tier if n not in zones] for tier in ranked("time", table.header)]
@@ -58,7 +59,11 @@ def find_time(table: Table, spec: Recorded) -> TimeColumns:
     time = parts[0] if parts and not has_time else _choose(table, spec, tiers, kinds, date)
     kind, spell = _contents(table, time, spec)
     if not kind:
-        raise _unreadable_times(table, time)
+        raise InputError(
+            f"column {table.header[time]!r} holds {''.join(table.glance(time)[:1])[:60]!r}, which "
+            "is not a time such as 2021-07-12 14:00:00Z or 1626098400; choose another column with "
+            f"{setting('time')}, or give {setting('time_format')}"
+        )
 
     if kind in ("stamp", "epoch", "date"):
         date = None
@@ -76,14 +81,19 @@ def find_time(table: Table, spec: Recorded) -> TimeColumns:
         date = min(dates, key=lambda column: (abs(column - time), column), default=None)
     # Digits with no date stay numbers for now, so that the whole column decides what they are.
     is_numeric = kind in ("epoch", "number") or (kind == "digits" and date is None)
-    clock_test = _clock_test(table, time, dated=False)
     if not is_numeric:
         _respell(table, time, spell, date)
     local = [n for n in kinds if _LOCAL_NAME.search(keys[n])]
     is_local = not zone_in_heading(table.header[time]) and (time in local or not local)
     zone = zones[0] if zones and is_local and kind != "epoch" else None
-    rivals = [n for n in tiers[2] if kinds[n] in ("stamp", "epoch") and time in tiers[0]]
-    return TimeColumns(time, date, zone, is_numeric, clock_test, next(iter(rivals), None))
+    # A time that says when the position was taken needs no help from another column.
+    is_fixes = time in tiers[0]
+    rival = next((n for n in tiers[2] if is_fixes and kinds[n] in ("stamp", "epoch")), None)
+    age = keys.index("seenpos") if "seenpos" in keys and not is_fixes else None
+    finest = max([time, *filter(kinds.get, kinds)], key=lambda n: len(set(table.values(n))))
+    finer = None if finest == time or is_fixes or spec.columns.time else finest
+    clock_test = _clock_test(table, time, dated=False)
+    return TimeColumns(time, date, zone, is_numeric, clock_test, rival, age, finer)
 
 
 def _parts(keys: list[str], patterns: tuple[str, ...]) -> list[int]:
@@ -114,7 +124,7 @@ def _choose(
         return next(filter(None, fitting), [])
 
     if spec.columns.time:
-        return given_column(table, "time", spec.columns.time)
+        return table.given("time", spec.columns.time)
     whole = surest("stamp", "epoch") if date is None else []
     clocks = surest("clock", "digits")
     # A time of day beats a whole stamp only under a surer name, as `time` beats `upload_date`.
@@ -127,30 +137,22 @@ def _choose(
     if not options and not any(table.glance(n)[0][0].isdigit() for n in unread):
         options = surest("date")
     if not options and unread:
-        raise _unreadable_times(table, unread[0])
+        return unread[0]
+    # Under a name that nobody knows, a date and time still looks like nothing else.
+    options = options or [n for n in range(len(table.header)) if _is_plainly_a_time(table, n, spec)]
     if not options:
-        # Under a name that nobody knows, a date and time still looks like nothing else.
-        options = [n for n in range(len(table.header)) if _is_plainly_a_time(table, n, spec)]
-    if not options:
-        raise not_found(table, "time", f"give {setting('time')}")
-    if (np.ptp([_times_of_day(table, spec, n) for n in options], axis=0) > 1).any():
-        raise ambiguous(table, "time", options)
-    return options[0]
+        raise table.lacks("time", f"give {setting('time')}")
+    # Two columns may spell the same times, as Flightradar24's Timestamp and UTC do.
+    spelt = (list(map(_contents(table, n, spec).spell, table.values(n)[:100])) for n in options)
+    times = np.array(list(map(rough_times, spelt)))
+    of_day = times / 1000.0 ** np.searchsorted([1e10, 1e13, 1e16], times) % DAY
+    return table.the_only("time", options, bool((np.ptp(of_day, axis=0) > 1).any()))
 
 
 def _is_plainly_a_time(table: Table, column: int, spec: Recorded) -> bool:
     values = table.glance(column)
     may_be_ids = all(value.isdigit() and len(value) < 14 for value in values)
     return not may_be_ids and _contents(table, column, spec).kind == "stamp"
-
-
-def _unreadable_times(table: Table, column: int) -> InputError:
-    value = next(iter(table.glance(column)), "")
-    return InputError(
-        f"column {table.header[column]!r} holds {value[:60]!r}, which is not a time such as "
-        f"2021-07-12 14:00:00Z or 1626098400; choose another column with {setting('time')}, "
-        f"or give {setting('time_format')}"
-    )
 
 
 def _contents(table: Table, column: int, spec: Recorded) -> _Contents:
@@ -223,10 +225,14 @@ def _clock_test(table: Table, column: int, dated: bool) -> Callable[[Floats], in
     return partial(digits.clock_width, expected=expected, least=4 if is_short else 6)
 
 
-def _times_of_day(table: Table, spec: Recorded, column: int) -> Floats:
-    """To tell whether two columns spell the same times, as Flightradar24's Timestamp and UTC do."""
-    texts = list(map(_contents(table, column, spec).spell, table.values(column)[:100]))
-    counts = np.array(list(map(_any_number, texts)))
-    counts /= 1000.0 ** np.searchsorted([1e10, 1e13, 1e16], counts)
-    written = [stamp.seconds if stamp else math.nan for stamp in map(parse_stamp, texts)]
-    return np.where(np.isfinite(counts), counts, written) % DAY
+def rough_times(texts: list[str]) -> Floats:
+    """Numbers as they are, and written times in seconds from the first date in them.
+
+    Enough to put rows in order before the file's unit of time and order of dates are known.
+    """
+    days: dict[str, int] = {}
+    times = np.array(list(map(_any_number, texts)))
+    for n in np.flatnonzero(~np.isfinite(times)).tolist():
+        stamp = parse_stamp(texts[n])
+        times[n] = DAY * days.setdefault(stamp.day, len(days)) + stamp.seconds if stamp else np.nan
+    return times

@@ -84,3 +84,56 @@ def test_ids_that_lose_all_their_rows_are_counted(load):
 def test_a_receiver_at_rest_is_one_target(load):
     noise = np.random.default_rng(1).normal(0, 3e-4, (200, 2))
     assert load(once_each("id", range(200), noise + 54)).ids == ("0",)
+
+
+def drive(heading, values, first_place):
+    """Its first five fixes are at `first_place`."""
+    places = [first_place] * 5 + [f"52.{k:04},4.5" for k in range(5, len(values))]
+    rows = [f"{k},{place},{values[k]}\n" for k, place in enumerate(places)]
+    return "".join([f"time,lat,lon,{heading}\n", *rows])
+
+
+SATELLITES = [0] * 5 + np.random.default_rng(1).integers(6, 10, 55).tolist()
+
+
+@pytest.mark.parametrize(
+    ("values", "first_place"),
+    [
+        (SATELLITES, "0,0"),
+        (SATELLITES, "91,181"),
+        (SATELLITES, "51.5,3.5"),
+        ("V" * 5 + "A" * 55, "0,0"),
+    ],
+)
+def test_a_status_is_no_id(load, values, first_place):
+    assert load(drive("status", values, first_place)).ids == ("0",)
+
+
+def test_a_column_that_changes_once_at_a_leap_names_the_setting(load):
+    text = drive("status", "V" * 5 + "A" * 55, "51.5,3.5")
+    with pytest.raises(InputError, match=r"'status' may or may not tell.*--id"):
+        load(text)
+    assert load(text, columns={"id": "none"}).ids == ("0",)
+    assert load(text, columns={"id": "status"}).ids == ("A", "V")
+
+
+def test_a_name_that_one_path_runs_through_is_no_id(load):
+    assert load(drive("name", SATELLITES, "0,0")).ids == ("0",)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("ab"[k % 2], 30 * k, 54 + k % 2 / 100, 10 + k / 1000) for k in range(20)],
+        [("ab"[k % 2], k // 2, 54 + k % 2 / 1e5, 10 + k // 2 / 1000) for k in range(20)],
+        [("ab"[k // 10], k + k // 10 * 3600, 54, 10 + k / 1000) for k in range(20)],
+    ],
+    ids=["by turns", "in formation", "trips an hour apart"],
+)
+def test_names_of_targets_are_ids(load, rows):
+    lines = [",".join(map(str, row)) for row in rows]
+    assert load("\n".join(["name,time,lat,lon", *lines])).ids == ("a", "b")
+
+
+def test_a_track_that_is_named_once_keeps_its_name(load):
+    assert load(drive("name", [""] * 9 + ["van"] + [""] * 9, "0,0")).ids == ("van",)

@@ -1,3 +1,6 @@
+from functools import reduce
+from operator import xor
+
 import pytest
 from pyais import encode_dict
 
@@ -33,6 +36,10 @@ def log(line):
         '14/11/2023,22:13:{s},"{}"',
         "{};station 7;2023-11-14 22:13:{s}",
         "$PGHP,1,2023,11,14,22,13,{s},0,219,,2190047,1,00*00\n{}",
+        "$GPRMC,2213{s}.00,A,5500.0,N,01200.0,E,0.0,0.0,141123,,,A*00\n$GPGSV,1*00\n{}",
+        "$GNRMC,2213{s},V,,,,,,,141123,,,N*00\n{}",
+        "$GPZDA,2213{s}.00,14,11,2023,00,00*00\n{}",
+        "$GPZDA,010101.00,14,11,2023,00,00*00\n{t} {}",
     ],
 )
 def test_the_time_is_found_wherever_the_logger_put_it(load, line):
@@ -55,6 +62,20 @@ def test_every_message_is_kept_or_counted(load):
     assert fixes.dropped == {
         "damaged": 2, "missing_position": 1, "not_available": 1, "not_a_vessel": 1,
     }  # fmt: skip
+
+
+def test_a_receivers_time_holds_until_it_is_lost(load):
+    one, two = (sentences(mmsi=n, lat=54, lon=10)[0] for n in (1, 2))
+    lines = [one, "$GPRMC,221320,A,,,,,,,141123,,*00", one, two, "$GPRMC,,V,,,,,,,,,*00", two]
+    fixes = load("\n".join(lines))
+    assert (fixes.time.tolist(), fixes.dropped) == ([START] * 2, {"missing_time": 2})
+
+
+@pytest.mark.parametrize("talker", ["!B1", "!BS", "!AB", "$AI"])
+def test_any_talker_is_read(load, talker):
+    body = talker[1:] + sentences(lat=54, lon=10)[0][3:-3]
+    line = f"{START} {talker[0]}{body}*{reduce(xor, body.encode()):02X}"
+    assert load(line).place.tolist() == [[54, 10]]
 
 
 def test_sentences_with_no_times_are_refused_for_that(load):

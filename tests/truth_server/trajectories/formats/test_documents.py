@@ -9,8 +9,10 @@ import sys
 import zipfile
 from datetime import UTC, datetime
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pyproj
 import pytest
 
 from radarnet.common.errors import InputError, TooLargeError
@@ -89,9 +91,10 @@ def gx_track(name, fixes):
     return f"<Placemark><name>{name}</name><gx:Track>{times}{places}</gx:Track></Placemark>"
 
 
-def parquet(columns):
+def parquet(columns, geo=None, **options):
     buffer = io.BytesIO()
-    pq.write_table(pa.table(columns), buffer)
+    table = pa.table(columns, metadata=geo and {"geo": json.dumps(geo)})
+    pq.write_table(table, buffer, **options)
     return buffer.getvalue()
 
 
@@ -185,7 +188,31 @@ FILES = {
         ("LineString", [f[:0:-1] for f in fixes], {"name": name, "times": [f[0] for f in fixes]})
         for name, fixes in TRACKS.items()
     ),
+    "geojson lines in parts": features(
+        (
+            "MultiLineString",
+            [[f[:0:-1] for f in part] for part in (fixes[:1], fixes[1:])],
+            {"name": name, "times": [[f[0] for f in part] for part in (fixes[:1], fixes[1:])]},
+        )
+        for name, fixes in TRACKS.items()
+    ).replace('"Feature"', '"feature"', 1),
+    "json with other times": lines(
+        record | {"ems": {"ts": START}, "weather": {"utc": iso(START)}} for record in RECORDS
+    ),
+    **{
+        f"readsb aircraft, timed by {spell(START)}": lines(
+            {"now": spell(t + 8), "ac": [{"hex": name, "lat": lat, "lon": lon, "seen_pos": 8}]}
+            for name, t, lat, lon in FIXES
+        )
+        for spell in (iso, lambda time: 1000 * time)
+    },
+    "readsb lines": lines(
+        {"now": time + 0.25, "hex": name, "lat": lat, "lon": lon, "seen_pos": 0.25}
+        for name, time, lat, lon in FIXES
+    ),
     "gpx": gpx(),
+    "gpx with spaced times": gpx().replace("<time>", "<time>\n ").replace("+00:00", " UTC\n"),
+    "gpx with an unknown prefix": gpx().replace("</trkpt>", "<tpx:hr>90</tpx:hr></trkpt>"),
     "gpx routes": lzma.compress(gpx(tags=("rte", "rtept")).encode()),
     "gpx in a code page": f'<?xml version="1.0" encoding="cp850"?>{gpx()}'.encode("cp850"),
     "kml": KML,
@@ -196,6 +223,9 @@ FILES = {
         for name, fixes in TRACKS.items()
     ),
     "parquet": parquet(COLUMNS | {"serials": [[1, 2]] * len(FIXES)}),
+    "parquet in other encodings": parquet(
+        COLUMNS, use_dictionary=False, column_encoding={"id": "DELTA_BYTE_ARRAY"}
+    ),
     "parquet with a zone": gzip.compress(
         parquet(COLUMNS | {"time": pa.array(COLUMNS["time"], pa.timestamp("s", "Asia/Tokyo"))})
     ),
@@ -234,10 +264,102 @@ def test_what_is_read_in_one_piece_has_a_limit(load, monkeypatch, name):
         load(FILES[name])
 
 
-def test_parquet_is_limited_by_what_it_decodes_to(load, monkeypatch):
+def test_parquet_is_limited_by_what_it_unpacks_to(load, monkeypatch):
     monkeypatch.setattr(source, "MAX_BYTES", 100_000)
+    notes = [f"{k:900}" for k in range(500)]
     with pytest.raises(TooLargeError, match="the limit is"):
-        load(parquet({"t": range(500), "x": [0] * 500, "y": [0] * 500, "note": ["a" * 999] * 500}))
+        load(parquet({"t": range(500), "x": [0] * 500, "y": [0] * 500, "note": notes}))
+
+
+@pytest.mark.parametrize(("length", "repeats"), [(100_000, True), (9000, False)])
+def test_long_texts_in_parquet_are_never_spread_out(load, length, repeats):
+    notes = pa.DictionaryArray.from_arrays([0] * 100 + [1] * 900, ["", "a" * length])
+    columns = {"t": range(1000), "x": [0] * 1000, "y": [0] * 1000, "note": notes}
+    data, held = parquet(columns, store_schema=False, use_dictionary=repeats), []
+    before = pa.total_allocated_bytes()
+    assert len(load(data, lambda *_: held.append(pa.total_allocated_bytes())).time) == 1000
+    assert max(held) - before < 2_000_000
+
+
+@pytest.mark.parametrize(
+    "encode",
+    [
+        lambda x, y: struct.pack("<BIdd", 1, 1, x, y),
+        lambda x, y: struct.pack(">BIddd", 0, 1001, x, y, 0),
+        lambda x, y: {"x": x, "y": y},
+    ],
+    ids=["wkb", "wkb with a height", "native"],
+)
+@pytest.mark.parametrize("code", [32629, 3857, 4326])
+@pytest.mark.parametrize("has_id", [True, False])
+def test_geoparquet_is_read_by_its_crs(load, encode, code, has_id):
+    crs = pyproj.CRS(code).to_json_dict()
+    crs = {"id": crs["id"]} if has_id else {key: crs[key] for key in crs.keys() - {"id"}}
+    project = pyproj.Transformer.from_crs(4326, code, always_xy=True).transform
+    spots = [encode(*project(lon, lat)) for _, _, lat, lon in FIXES]
+    columns = {"id": COLUMNS["id"], "time": COLUMNS["time"], "spot": [*spots[:-1], None]}
+    fixes = load(parquet(columns, {"primary_column": "spot", "columns": {"spot": {"crs": crs}}}))
+    assert fixes.place == pytest.approx(np.array([fix[2:] for fix in FIXES[:-1]]), abs=1e-7)
+    assert fixes.dropped == {"missing_position": 1}
+
+
+def test_points_in_no_known_crs_can_be_read_as_metres(load):
+    columns = {"t": [0], "geometry": [struct.pack("<BIdd", 1, 1, 350_000, 6_100_000)]}
+    with pytest.raises(InputError, match="CRS cannot be used"):
+        load(parquet(columns, {"columns": {"geometry": {"crs": "the harbour's grid"}}}))
+    fixes = load(parquet(columns), columns={"x": "geometry.x", "y": "geometry.y"})
+    assert fixes.place.tolist() == [[350_000, 6_100_000]]
+
+
+def test_a_far_cell_is_named_before_the_sheet_is_filled_in(load):
+    def with_cell(cell):
+        with zipfile.ZipFile(io.BytesIO(xlsx(Fixes=SHEET))) as book:
+            parts = {name: book.read(name) for name in book.namelist()}
+        end = b"</sheetData>"
+        return zipped({name: data.replace(end, cell + end) for name, data in parts.items()})
+
+    with pytest.raises(TooLargeError, match="the cell XFD700 "):
+        load(with_cell(b'<row r="700"><c r="XFD700"><v>1</v></c></row>'))
+    for cell in (b'<c r="XFD700" s="1"/>', b'<c r="BZZ700"><v>1</v></c>'):
+        assert load(with_cell(b'<row r="700">' + cell + b"</row>")).ids == tuple(TRACKS)
+
+
+@pytest.mark.parametrize("value", ["{}", "[]", "10"])
+def test_one_json_object_has_a_limit_on_its_values(load, monkeypatch, value):
+    monkeypatch.setattr(source, "MAX_VALUES", 1000)
+    with pytest.raises(TooLargeError, match=r"too large.*1,000 values"):
+        load(f'{{"fixes": [{",".join([value] * 1001)}]}}')
+
+
+PLAN = "<trk><trkseg>" + '<trkpt lat="1" lon="2"/>' * 3001 + "</trkseg></trk>"
+
+
+@pytest.mark.parametrize(
+    ("document", "kept", "dropped"),
+    [
+        (gpx().replace('lat="47.25"', ""), 7, {"missing_position": 1}),
+        (gpx().replace('lat="47.25"', 'lat="north"'), 7, {"unreadable_position": 1}),
+        (gpx().replace(iso(START), "soon", 1), 7, {"unreadable_time": 1}),
+        (gpx().replace("<trk>", f"{PLAN}<trk>", 1), 8, {"missing_time": 3001}),
+        (KML.replace("<gx:Track>", "<gx:Track><when/>", 1), 4, {"missing_time": 4}),
+    ],
+    ids=["no latitude", "a bad latitude", "a bad time", "a planned track", "a time too many"],
+)
+def test_a_bad_part_of_a_document_costs_only_itself(load, document, kept, dropped):
+    fixes = load(document)
+    assert (len(fixes.time), fixes.dropped) == (kept, dropped)
+
+
+@pytest.mark.parametrize("labels", [["48 km/h", "50 km/h", "48 km/h", "52 km/h"], "aaaaaaaabbbb"])
+@pytest.mark.parametrize("folders", [("van",), ("bus", "van")])
+def test_labels_of_points_are_no_ids(load, labels, folders):
+    def marks(lat):
+        places = ((labels[k % len(labels)], START + 10 * k, lat, k / 500) for k in range(12))
+        return "".join(placemark(*place) for place in places)
+
+    body = (f"<Folder><name>{name}</name>{marks(n + 1)}</Folder>" for n, name in enumerate(folders))
+    fixes = load(kml(body))
+    assert (fixes.ids, len(fixes.time)) == (folders, 12 * len(folders))
 
 
 def test_a_list_of_records_is_not_held_whole_nor_too_long_a_line(load, monkeypatch):
@@ -311,8 +433,8 @@ def test_a_refusal_names_the_true_cause(load, content, cause):
 
 @pytest.mark.parametrize(
     ("name", "library"),
-    [("gpx", "gpxpy"), ("parquet", "pyarrow"), ("workbook", "python_calamine")]
-    + [(name, None) for name in ("kmz", "json lines")],
+    [("parquet", "pyarrow"), ("workbook", "python_calamine")]
+    + [(name, None) for name in ("gpx", "kmz", "json lines")],
 )
 def test_a_file_says_which_extra_it_needs(load, tmp_path, monkeypatch, name, library):
     load(FILES[name])

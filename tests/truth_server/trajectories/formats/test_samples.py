@@ -52,4 +52,4 @@ def test_reading_a_table_loads_no_compiler_and_no_formats_library(tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "radarnet", "tracks", tmp_path / "a.csv"]
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
-    assert loaded & {"numpy", "numba", "pyarrow", "asterix", "pyais", "gpxpy"} == {"numpy"}
+    assert loaded & {"numpy", "numba", "pyarrow", "asterix", "pyais"} == {"numpy"}

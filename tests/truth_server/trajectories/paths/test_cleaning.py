@@ -34,6 +34,29 @@ def test_a_jump_with_no_return_ends_the_track(load):
     assert any("impossible jump" in note for note in fixes.notes)
 
 
+@pytest.mark.parametrize("late", [range(10, 15), range(5, 13), [*range(9, 14), *range(17, 22)]])
+def test_runs_of_late_reports_are_dropped(load, late):
+    fixes = load([2500 * (k - 9 * (k in late)) for k in range(48)])
+    assert fixes.place[:, 0].tolist() == [2500 * k for k in range(48) if k not in late]
+    assert fixes.continues[1:].all()
+
+
+def test_two_jumps_the_same_way_drop_nothing(load):
+    fixes = load([2500 * k + 9000 * (k > 9) + 9000 * (k > 14) for k in range(30)])
+    assert (fixes.dropped, (~fixes.continues).sum()) == ({}, 3)
+
+
+@pytest.mark.parametrize("delay", [0, 30])
+def test_two_ships_with_one_id_are_named_and_one_is_kept(tmp_path, delay):
+    ships = [(7, 0, 43), (7, delay, 55), *((n, 0, 50 + n) for n in range(3))]
+    rows = [f"{n},{60 * k + t},{lat},{k / 250}" for k in range(20) for n, t, lat in ships]
+    path = tmp_path / "a.csv"
+    path.write_text("\n".join(["mmsi,time,lat,lon", *rows]))
+    fixes = load_fixes(Recorded(file=str(path)))
+    assert (len(fixes.time), (~fixes.continues).sum()) == (80, 4)
+    assert any("shared" in note and note.endswith(": '7'.") for note in fixes.notes)
+
+
 def test_max_speed_replaces_the_tracks_own_measure(load):
     assert load([0, 50, 100, 150, 3000, 250, 300, 350], max_speed="400 m/s").dropped == {}
 
@@ -68,6 +91,7 @@ def test_every_row_is_either_kept_or_counted(tmp_path):
         "not_available": "a,23,0,0",
         "out_of_range": "a,24,50,200",
         "missing_id": ",25,50,1",
+        "missing_time": "a,,50,1",
         "unreadable_time": "a,soon,50,1",
         "duplicate": good[3],
         "same_time": "a,4,50.00041,1",

@@ -314,3 +314,36 @@ def test_the_hour_that_comes_twice_is_told_by_the_order_of_rows(load, order, fir
 def test_a_repeated_hour_that_nothing_settles_is_reported(load):
     fixes = load(track("time", written("2024-10-27 02:%M:%S")), time_zone="Europe/Oslo")
     assert "clocks changed" in fixes.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "spell"),
+    [
+        ("time(millisecond)", lambda k: 100 * k),
+        ("ticks", lambda k: 7_000_000 + 100_000 * k),
+        ("elapsed", lambda k: k / 10),
+        ("millis", lambda k: 100 * k % 1000),
+        ("nsec", lambda k: 10**8 * (k % 10)),
+        ("clock", lambda k: f"11:00:0{k / 10}"),
+    ],
+)
+def test_a_finer_column_gives_the_time_within_a_stamp(load, heading, spell):
+    rows = [f"{spell(k)};2024-03-15 10:00:0{k // 10}" for k in range(3, 50)]
+    fixes = load(track(f"{heading};datetime(utc)", rows))
+    assert fixes.time - START.timestamp() == pytest.approx(np.arange(3, 50) / 10, abs=1e-6)
+
+
+def test_a_finer_column_that_is_out_of_step_names_the_setting(load):
+    text = track("ms;utc", [f"{700 * k};2024-03-15 10:00:0{k // 10}" for k in range(50)])
+    with pytest.raises(InputError, match=r"'ms' does not keep step.*--time"):
+        load(text)
+    assert len(load(text, columns={"time": "ms"}).time) == 50
+
+
+def test_when_a_repeat_was_received_is_no_finer_time(load):
+    rows = [f"{time:.0f},{time + late},1,2" for time in seconds() for late in (0.2, 0.7)]
+    assert load("\n".join(["time,receive_time,x,y", *rows])).time.tolist() == seconds()
+
+
+def test_an_endless_time_costs_only_its_row(load):
+    assert load(track("time", ["inf", 1, 2])).dropped == {"unreadable_time": 1}
