@@ -1,30 +1,30 @@
-"""ASTERIX data blocks, from a raw recording or from the UDP packets of a capture (by dpkt)."""
+"""Finds ASTERIX data blocks in a recording or a datagram, whatever stands between them.
+
+Every recorder frames blocks in its own way, and none marks its files. So framing is not parsed:
+bytes are a block if their records fill it, or if its length leads on to more blocks. Anything else
+is passed over, up to the next block. That also finds the way back after damage.
+"""
 
 import math
-import struct
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, Protocol
+import re
+from collections import Counter
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
-from radarnet.common.errors import InputError
-from radarnet.common.extras import require
+from radarnet.common.asterix.capture import Damaged, Datagram, Stream, datagrams, is_capture
+from radarnet.common.asterix.items import HEADER, Picker
+from radarnet.common.asterix.records import FIELDS, picker_for
 
-_PCAPNG = b"\n\r\r\n"
-_PCAP = (b"\xa1\xb2\xc3\xd4", b"\xa1\xb2\x3c\x4d")  # with microseconds and with nanoseconds
-_HEADER = 3  # bytes: the category, and the length of the whole block
-# What comes before the IP header, by link type: BSD loopback, none, and Linux's "any" device.
-_LINK_BYTES = {0: 4, 108: 4, 12: 0, 14: 0, 101: 0, 228: 0, 229: 0, 113: 16, 276: 20}
-_ETHERNET = 1
-
-
-Damaged = Callable[[str], None]
-"""Is told of each part that is passed over, such as `packet 7`."""
-
-
-class Stream(Protocol):
-    head: bytes
-    """Its first bytes, which `read` also gives."""
-
-    def read(self, size: int) -> bytes: ...
+_USUAL_LENGTH = 1500  # bytes; a block fits an Ethernet frame
+_CHAIN = 4  # blocks of a usual length in a row, which chance does not give
+_LOOK_AHEAD = 1 << 17  # bytes: the longest block, and a chain after it
+_FRAMING = 32  # bytes; more than a recorder's header and the opening of its block
+_TRAILER = 7  # bytes; some senders end a block with a counter or checksum, too short for a plot
+# A category that is read, a length, flags that begin with item 010, and that item: the sender.
+_ODD = re.escape(bytes(range(1, 256, 2)))
+_OPENING = re.compile(
+    rb"(?s)(?=([%b])..(?=[\x80-\xff])[%b]{0,5}[^%b](..))" % (re.escape(bytes(FIELDS)), _ODD, _ODD)
+)
 
 
 class Block(NamedTuple):
@@ -32,89 +32,114 @@ class Block(NamedTuple):
     """Of the block, or of its packet."""
     captured: float
     """Seconds since 1970, or NaN."""
-    data: bytes
-
-
-def is_capture(head: bytes) -> bool:
-    is_pcapng = head[:4] == _PCAPNG and head[8:12] in (b"\x1a\x2b\x3c\x4d", b"\x4d\x3c\x2b\x1a")
-    return is_pcapng or head[:4] in _PCAP or head[3::-1] in _PCAP
+    category: int
+    records: list[list[float]]
+    """The category's FIELDS of each, or none if it is not one that is read."""
 
 
 def is_asterix(head: bytes) -> bool:
-    """ASTERIX has no mark, but each block's length leads to the next."""
-    blocks = _split(head)[:8]
-    is_whole = sum(map(len, blocks)) == len(head)
+    """It has no mark, but each block's length leads to the next, or one sender's blocks recur."""
     # Any two letters are a length too, and in UTF-16 a short one.
     start = head[:2000]
-    is_text = sum(byte < 9 for byte in start) < len(start) / 50 or any(
+    if sum(byte < 9 for byte in start) < len(start) / 50 or any(
         start[n::2].count(0) > 0.4 * len(start) for n in (0, 1)
-    )
-    if not blocks or is_text:
+    ):
         return False
-    is_known = all(block[0] in (34, 48, 62, 63, 65) for block in blocks[:2])
-    return is_whole or is_known or (len(blocks) == 8 and max(map(len, blocks)) < 1500)
-
-
-def _split(data: bytes) -> list[bytes]:
-    """The whole blocks that `data` begins with."""
-    blocks, at = [], 0
-    while _HEADER < (length := int.from_bytes(data[at + 1 : at + 3])) <= len(data) - at:
-        blocks.append(data[at : at + length])
-        at += length
-    return blocks
+    usual = (m for m in _OPENING.finditer(head) if _length(head, m.start()) < _USUAL_LENGTH)
+    recurs = max(Counter(match.groups() for match in usual).values(), default=0) > 2
+    return recurs or _leads_on(head, 0) or bool(_OPENING.match(head))
 
 
 def read_blocks(source: Stream, damaged: Damaged) -> Iterator[Block]:
-    return _captured(source, damaged) if is_capture(source.head) else _raw(source, damaged)
+    finder = _Finder(damaged)
+    if is_capture(source.head):
+        for datagram in datagrams(source, damaged):
+            yield from finder.blocks(datagram, 0)
+        return
+    data = b""
+    while more := source.read(4 * _LOOK_AHEAD):
+        data += more
+        data = data[(yield from finder.blocks(Datagram(0, math.nan, data), _LOOK_AHEAD)) :]
+    yield from finder.blocks(Datagram(0, math.nan, data), 0)
 
 
-def _raw(source: Stream, damaged: Damaged) -> Iterator[Block]:
-    number = 0
-    while header := source.read(_HEADER):
-        number += 1
-        length = int.from_bytes(header[1:])
-        if length < _HEADER == len(header):
-            if not any(header) and not any(source.read(1 << 16)) and not source.read(1):
-                return  # padding
-            raise InputError(f"is ASTERIX in which block {number} has a length of {length} bytes")
-        if len(data := header + source.read(max(length - _HEADER, 0))) != length:
-            damaged(f"block {number}, which is cut short")
-            return
-        yield Block(number, math.nan, data)
+def _length(data: bytes, at: int) -> int:
+    return int.from_bytes(data[at + 1 : at + HEADER])
 
 
-def _captured(source: Stream, damaged: Damaged) -> Iterator[Block]:
-    dpkt = require("dpkt", "formats")
-    number = 0
-    try:
-        reader = (dpkt.pcapng if source.head[:4] == _PCAPNG else dpkt.pcap).Reader(source)
-        if (link := reader.datalink()) != _ETHERNET and link not in _LINK_BYTES:
-            raise InputError(f"is a capture of link type {link}, not of Ethernet or IP")
-        for number, (captured, frame) in enumerate(reader, 1):
-            if (udp := _udp(dpkt, link, frame)) is None:
-                continue
-            blocks = _split(data := bytes(udp.data))
-            if len(data) < udp.ulen - 8 and data[:1] in (b"\x30", b"\x3e"):
-                damaged(f"packet {number}, which is cut short or in fragments")
-            elif any(data[sum(map(len, blocks)) :]):
-                if data[0] in (48, 62) and blocks:
-                    damaged(f"packet {number}")
-                continue  # other traffic
-            yield from (Block(number, float(captured), block) for block in blocks)
-    except (dpkt.Error, ValueError, struct.error) as error:
-        if not number:
-            raise InputError(f"is a capture that is damaged or cut short ({error})") from None
-        damaged(f"packet {number + 1}, where the capture breaks off")
+def _leads_on(data: bytes, at: int) -> bool:
+    """Whether a chain of blocks begins here, or a shorter one that ends with the data."""
+    for _ in range(_CHAIN):
+        length = _length(data, at)
+        if not HEADER < length <= min(len(data) - at, _USUAL_LENGTH) or not data[at]:
+            return False
+        at += length
+        if len(data) - at < _USUAL_LENGTH and not any(data[at:]):
+            break
+    return True
 
 
-def _udp(dpkt: Any, link: int, frame: bytes) -> Any:
-    try:
-        if link == _ETHERNET:
-            ip = dpkt.ethernet.Ethernet(frame).data
-        else:
-            packet = frame[_LINK_BYTES[link] :]
-            ip = (dpkt.ip6.IP6 if packet[0] >> 4 == 6 else dpkt.ip.IP)(packet)
-    except (dpkt.Error, IndexError, AttributeError):
-        return None
-    inner = getattr(ip, "data", None)
-    return inner if isinstance(inner, dpkt.udp.UDP) else None
+class _Finder:
+    def __init__(self, damaged: Damaged) -> None:
+        self._damaged = damaged
+        self._pickers: dict[int, Picker] = {}
+        self._senders: set[tuple[bytes, ...]] = set()
+        self._count = 0
+
+    def blocks(self, datagram: Datagram, leave: int) -> Generator[Block, None, int]:
+        """Those that begin before the last `leave` bytes. Returns where to go on."""
+        packet, captured, data, is_cut = datagram
+        at, in_step = 0, True
+        while at < (stop := len(data) - leave):
+            length, opening = _length(data, at), _OPENING.match(data, at)
+            sender = opening.groups() if opening else ()
+            is_known = sender in self._senders or bool(sender and is_cut and not at)
+            is_framing = not is_known and self._hides_a_block(data, at, length)
+            is_chained = in_step and not is_framing and _leads_on(data, at)
+            records: list[list[float]] = []
+            fault, is_full = "", False
+            if (opening and not is_framing) or (is_chained and data[at] in FIELDS):
+                records, fault, is_full = self._decode(data[at : at + length], length)
+            in_step = is_chained or is_full or (is_known and not fault)
+            if in_step or is_known:
+                self._count += 1
+                if fault:
+                    place = f"packet {packet}" if packet else f"block {self._count}"
+                    self._damaged(f"{place}, where {fault}")
+                    records = [record for record in records if record[:2] == records[0][:2]]
+                elif sender:
+                    self._senders.add(sender)
+                yield Block(packet or self._count, captured, data[at], records)
+            if in_step:
+                at += length
+            else:
+                following = _OPENING.search(data, at + 1)
+                at = following.start() if following else stop
+        return at
+
+    def _hides_a_block(self, data: bytes, at: int, length: int) -> bool:
+        """A recorder's own bytes may look like a block, but one that holds a known sender's."""
+        inner = _OPENING.finditer(data, at + 1, at + _FRAMING)
+        return any(m.groups() in self._senders and m.start() < at + length for m in inner)
+
+    def _decode(self, block: bytes, length: int) -> tuple[list[list[float]], str, bool]:
+        """The records before any fault, that fault, and whether they prove this to be a block."""
+        if length <= HEADER:
+            return [], f"a block has a length of {length} bytes", False
+        if (category := block[0]) not in self._pickers:
+            self._pickers[category] = picker_for(category)
+        records: list[list[float]] = []
+        at = HEADER
+        try:
+            while length - at > (_TRAILER if records else 0):
+                flags = block[at]
+                values, at = self._pickers[category].record(block, at)
+                if not flags:  # padding
+                    continue
+                if math.isnan(values[0]) and self._senders:
+                    raise ValueError("a record has no sender")
+                records.append(values)
+        except (ValueError, IndexError) as error:
+            return records, str(error) if len(block) == length else "a block is cut short", False
+        is_timed = bool(records) and all(time <= 86_400 for _, _, time, *_ in records)
+        return records, "", is_timed and len(block) == length and not any(block[at:])

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from radarnet.common.asterix import blocks
+from radarnet.common.asterix import blocks, capture
 from radarnet.common.errors import InputError
 from radarnet.common.scenario.recorded import Recorded, setting
 from radarnet.truth_server.trajectories.columns.table import Table, read_table
@@ -55,7 +55,7 @@ def _detect(source: Source) -> tuple[_Reader, str]:
         return parquet.read, "row"
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # any other zip has been unpacked
         return workbook.read, "row"
-    if blocks.is_capture(head):
+    if capture.is_capture(head):
         return asterix.read, "packet"
     for mark, what in _NOT_READ.items():
         if re.match(mark, head):
