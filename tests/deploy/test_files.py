@@ -259,16 +259,19 @@ def test_a_bad_schedule_names_the_place_and_the_cause(tmp_path, text, cause):
 
 
 def test_an_image_has_a_readers_library_only_if_its_trajectory_file_needs_it(tmp_path):
-    points = "".join(
-        f'<trkpt lat="51.{n}" lon="0"><time>2024-01-01T10:0{n}:00Z</time></trkpt>' for n in range(3)
+    import pyais
+
+    (tmp_path / "t.nmea").write_text(
+        "".join(
+            f"{1_700_000_000 + 60 * n} {sentence}\n"
+            for n in range(3)
+            for sentence in pyais.encode_dict({"type": 1, "mmsi": 1, "lat": 51 + n / 500, "lon": 1})
+        )
     )
-    (tmp_path / "t.gpx").write_text(
-        f'<gpx version="1.1"><trk><trkseg>{points}</trkseg></trk></gpx>'
-    )
-    for name, flags in (("plain", []), ("gpx", [f"--set=recorded.file={tmp_path / 't.gpx'}"])):
+    for name, flags in (("plain", []), ("ais", [f"--set=recorded.file={tmp_path / 't.nmea'}"])):
         radarnet("deploy", "compose", "three-radars", "--out", tmp_path / name, *flags)
         project = (tmp_path / name / "image/package/pyproject.toml").read_text()
-        assert ("gpxpy" in project) == (name == "gpx")
+        assert ("pyais" in project) == (name == "ais")
 
 
 def test_an_image_has_scipy_only_if_a_selector_imports_it(tmp_path):
