@@ -2,34 +2,47 @@
 
 Numba's own cache misses a change to a function in another file, and ignores a folder that it
 cannot write, such as a container's. So each state of the whole kernel has a folder of its own.
+Nor does Numba check its files, and damaged machine code crashes. So ours have a checksum.
+
+That takes some of Numba's private parts. Where they are missing, its public cache serves instead.
 """
 
 import logging
 import os
+import pickle
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import numba
-from numba.core import caching, codegen, config
-from numba.core.runtime import rtsys
+from llvmlite import binding
+from numba import config
 
 KEPT_FOLDERS = 8  # of other versions and other processors
 
 _PARTS = ("common", "node", "truth_server", "monitor")
 _MARKS = (b"@kernel.", b"import numba")
+_CHECKSUM_BYTES = 16
+_PRIVATE = (
+    "numba.core.compiler:CompileResult._reduce",
+    "numba.core.compiler:CompileResult._rebuild",
+    "numba.core.serialize:dumps",
+    "numba.core.runtime:rtsys.initialize",
+)
 
 log = logging.getLogger(__name__)
 
 
 def fingerprint() -> str:
     """Of all that decides the machine code: the kernel's source, the compiler and the processor."""
-    processor = config.CPU_NAME or codegen.get_host_cpu_features()
+    processor = config.CPU_NAME or _features()
     tools = sys.version_info[:2], numba.__version__, config.BOUNDSCHECK, processor
     found = blake2b(ascii(tools).encode(), digest_size=8)
     package = Path(__file__).parents[2]
@@ -39,6 +52,13 @@ def fingerprint() -> str:
         if any(mark in source for mark in _MARKS):
             found.update(source)
     return found.hexdigest()
+
+
+def _features() -> str:
+    try:
+        return str(binding.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot list them on every system
+        return str(binding.get_host_cpu_name())
 
 
 @cache
@@ -75,57 +95,55 @@ def _say_compiling() -> None:
         )
 
 
-def _has(folder: Path, pattern: str) -> bool:
-    with suppress(OSError):
-        return any(folder.glob(pattern))
-    return False
+def kept(function: Callable[..., Any], **settings: Any) -> Any:
+    """Numba's form of it, which is compiled when first needed, and then kept."""
+    compiled = numba.njit(function, **settings)
+    with suppress(ImportError, AttributeError):
+        if hasattr(compiled._cache, "load_overload"):
+            compiled._cache = _CheckedFile(function, *map(resolve_name, _PRIVATE))
+            return compiled
+    if (folder := _writable_folder()) is None:
+        return compiled
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    try:
+        return numba.njit(function, cache=True, **settings)
+    finally:
+        config.CACHE_DIR = theirs
 
 
-class _Locator:
-    def __init__(self, index_files: str) -> None:
-        """The first folder that has this function or, failing that, one that can be written."""
-        holding = (folder for folder in _folders() if _has(folder, index_files))
-        self._folder = next(holding, None) or _writable_folder()
+class _CheckedFile:
+    """In place of Numba's cache of one function, which has one signature."""
 
-    @classmethod
-    def from_function(cls, function: Any, file: str) -> "_Locator":
-        return cls(f"{Path(file).stem}.{function.__qualname__}-*.nbi")
+    cache_path = None
 
-    def get_cache_path(self) -> str:
-        return str(self._folder or "")
+    def __init__(self, function: Callable[..., Any], *private: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}.code"
+        self._reduce, self._rebuild, self._dumps, self._start_runtime = private
 
-    def ensure_cache_path(self) -> None:
-        Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
+    def load_overload(self, _signature: Any, context: Any) -> Any:
+        for folder in _folders():
+            with suppress(Exception):  # whatever is wrong with a file, it is only a miss
+                whole = (folder / self._name).read_bytes()
+                if whole[:_CHECKSUM_BYTES] == _checksum(data := whole[_CHECKSUM_BYTES:]):
+                    # Numba's own would first import its whole compiler, which doubles a start.
+                    self._start_runtime(context)
+                    return self._rebuild(context, *pickle.loads(data))
+        _say_compiling()
+        return None
 
-    def get_source_stamp(self) -> int:
-        return 0  # the folder's name stands for the source
-
-    def get_disambiguator(self) -> str:
-        return "0"
-
-
-class _Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator,)
-
-
-class KernelCache(caching.FunctionCache):  # type: ignore[misc]
-    _impl_class = _Files
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        found = None
-        if self.cache_path:
-            try:
-                # Numba's own would first import its whole compiler, which doubles a start.
-                rtsys.initialize(context)
-                found = self._load_overload(signature, context)
-            except Exception:  # a file that a full disk cut short is only a miss
-                with suppress(OSError):
-                    self.flush()
-        if found is None:
-            _say_compiling()
-        return found
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        if self.cache_path:
+    def save_overload(self, _signature: Any, compiled: Any) -> None:
+        if (folder := _writable_folder()) is None:
+            return
+        partial = folder / f"{self._name}.{os.getpid()}"  # so that nobody reads half of it
+        try:
+            data = self._dumps(self._reduce(compiled))
+            partial.write_bytes(_checksum(data) + data)
+            partial.replace(folder / self._name)
+        except Exception as error:
+            log.warning("%s could not be kept, and will be compiled again: %s", self._name, error)
             with suppress(OSError):
-                super().save_overload(signature, compiled)
+                partial.unlink()
+
+
+def _checksum(data: bytes) -> bytes:
+    return blake2b(data, digest_size=_CHECKSUM_BYTES).digest()

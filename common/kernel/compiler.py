@@ -8,11 +8,13 @@ from typing import Any, get_args, get_type_hints
 import numba
 import numpy as np
 
-from radarnet.common.kernel.cache import KernelCache
+from radarnet.common.kernel.cache import kept
 
 # With NumPy's error model a division by zero gives inf, and costs no test.
 _SETTINGS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _SCALARS = {float: numba.float64, int: numba.int64, bool: numba.boolean}
+
+_entries: dict[int, Any] = {}  # by id, as not every global can be hashed
 
 
 def inner(function: Callable[..., Any]) -> Any:
@@ -26,8 +28,8 @@ def allocating(function: Callable[..., Any]) -> Any:
 
 
 def entry(function: Callable[..., Any]) -> Any:
-    compiled = numba.njit(function, **_SETTINGS)
-    compiled._cache = KernelCache(function)
+    compiled = kept(function, **_SETTINGS)
+    _entries[id(compiled)] = compiled
     return compiled
 
 
@@ -36,7 +38,7 @@ def load(compiled: Any) -> None:
         return
     # An entry that this one calls would otherwise be compiled for the types of that call.
     for used in map(compiled.py_func.__globals__.get, compiled.py_func.__code__.co_names):
-        if used is not compiled and isinstance(getattr(used, "_cache", None), KernelCache):
+        if used is not compiled and id(used) in _entries:
             load(used)
     hints = get_type_hints(compiled.py_func, include_extras=True)
     names = inspect.signature(compiled.py_func).parameters

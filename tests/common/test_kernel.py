@@ -62,10 +62,37 @@ def test_it_compiles_once_and_again_when_any_of_its_files_changes(package):
 def test_a_package_that_cannot_be_written_is_cached_at_home_and_damage_is_mended(package):
     (package / "kernel/__pycache__").touch()  # a file, since root writes in any folder
     assert answer_and_compiles(package) == (20, True)
-    [kept] = package.parents[1].glob("home/radarnet-kernel/*/*.nbc")
+    [kept] = package.parents[1].glob("home/radarnet-kernel/*/*.code")
     kept.write_bytes(kept.read_bytes()[:100])
     assert answer_and_compiles(package) == (20, True)
     assert answer_and_compiles(package) == (20, False)
+
+
+def test_a_zeroed_block_of_machine_code_is_only_a_miss(package):
+    assert answer_and_compiles(package) == (20, True)
+    [kept] = package.glob("kernel/__pycache__/radarnet-kernel/*/*.code")
+    code = bytearray(kept.read_bytes())
+    code[600:1112] = bytes(512)
+    kept.write_bytes(code)
+    assert answer_and_compiles(package) == (20, True)
+    assert answer_and_compiles(package) == (20, False)
+
+
+def test_numbas_own_choice_of_cache_folders_does_no_harm(package):
+    chosen = {"NUMBA_CACHE_LOCATOR_CLASSES": "InTreeCacheLocator"}
+    assert answer_and_compiles(package, **chosen) == (20, True)
+    assert answer_and_compiles(package, **chosen) == (20, False)
+
+
+def test_without_numbas_private_parts_its_public_cache_serves_and_sees_changes(package):
+    source = package / "kernel/cache.py"
+    source.write_text(source.read_text().replace("CompileResult._rebuild", "CompileResult._gone"))
+    assert answer_and_compiles(package)[0] == 20
+    [kept] = package.glob("kernel/__pycache__/radarnet-kernel/**/*.nbc")
+    written = kept.stat().st_mtime_ns
+    assert (answer_and_compiles(package)[0], kept.stat().st_mtime_ns) == (20, written)
+    (package / "leaf.py").write_text(LEAF.format(3))
+    assert answer_and_compiles(package)[0] == 30
 
 
 def test_it_runs_with_nowhere_to_keep_it(package):
