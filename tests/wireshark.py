@@ -73,10 +73,7 @@ def assert_same_tracks(records, rows):
         assert _near(record, ["185_VX", "185_VY"], x[2:], 0.25)
         assert _near(record, ["500_APC_X", "500_APC_Y"], sigma[:2], 0.5)
         assert _near(record, ["500_COV"], np.sign(P[0, 1]) * np.sqrt(abs(P[0, 1])), 0.5)
-        if sigma[2:].max() < 63.875:
-            assert _near(record, ["500_ATV_X", "500_ATV_Y"], sigma[2:], 0.25)
-        else:
-            assert "500_ATV_X" not in record
+        assert _near(record, ["500_ATV_X", "500_ATV_Y"], np.minimum(sigma[2:], 63.75), 0.25)
         assert ("105_LAT" in record) == bool(snapshot.origin)
 
         name, number = (radar, own.names[row]), (radar, record["040"])

@@ -31,14 +31,15 @@ OPTIONAL = {
     "100": "positions beyond ±4,194 km",
     "105": "positions off the globe",
     "185": "velocities beyond ±8,192 m/s",
-    "500/APC": "position errors over 32,767 m",
-    "500/COV": "position covariances beyond ±(16,384 m)²",
-    "500/ATV": "velocity errors over 63.75 m/s",
+    "500/APC": "position errors that are no numbers",
+    "500/COV": "position covariances that are no numbers",
+    "500/ATV": "velocity errors that are no numbers",
 }
 
 _HEADER_BYTES = 3  # the category, and the block's length
 _MORE = 1  # FX: another octet follows
-_CNF, _SIM, _TSE, _TSB, _CST = 0x02, 0x80, 0x40, 0x20, 0x80  # of item 080's octets 1, 2 and 4
+_MON, _CNF = 0x80, 0x02  # of item 080's first octet
+_SIM, _TSE, _TSB, _CST = 0x80, 0x40, 0x20, 0x80  # of its second, and the last of its fourth
 _TSE_COLUMN = 30  # item 080's second octet, in the table
 
 Octets = NDArray[np.uint8]
@@ -122,7 +123,7 @@ class Encoder:
             position,  # 100
             velocity,  # 185
             _Field(_big_endian(number[:, None], 2), always),  # 040
-            _octet(_CNF * ~tracks.confirmed | _MORE),  # 080
+            _octet(_MON * _are_alone(snapshot)[radar] | _CNF * ~tracks.confirmed | _MORE),  # 080
             _octet(_SIM | _TSB * is_new | _MORE * is_coasting),
             _octet(_MORE * always, is_coasting),
             _octet(_CST * always, is_coasting),
@@ -149,6 +150,13 @@ class Encoder:
         return radar, np.fromiter(chain.from_iterable(each), np.intp)
 
 
+def _are_alone(snapshot: Snapshot) -> Bools:
+    """The radars that have fused no other's measurements."""
+    hearing = {link.receiver for link in snapshot.links if link.delivered}
+    alone = [row.radar not in hearing or row.selector == "standalone" for row in snapshot.radars]
+    return np.array(alone)
+
+
 @np.errstate(invalid="ignore", over="ignore")  # NaN and infinity are merely out of range
 def _measured(tracks: Paired, origin: tuple[float, float] | None) -> dict[str, _Field]:
     x, P = tracks.states, tracks.covariances
@@ -159,9 +167,9 @@ def _measured(tracks: Paired, origin: tuple[float, float] | None) -> dict[str, _
         "105": _quantity(degrees, DEGREE_STEP, length=4, signed=True),
         "100": _quantity(x[:, :2], 0.5, length=3, signed=True),
         "185": _quantity(x[:, 2:], 0.25, length=2, signed=True),
-        "500/APC": _quantity(sigmas[:, :2], 0.5, length=2, signed=False),
-        "500/COV": _quantity(np.sign(xy) * np.sqrt(np.abs(xy)), 0.5, length=2, signed=True),
-        "500/ATV": _quantity(sigmas[:, 2:], 0.25, length=1, signed=False),
+        "500/APC": _accuracy(sigmas[:, :2], 0.5, length=2, signed=False),
+        "500/COV": _accuracy(np.sign(xy) * np.sqrt(np.abs(xy)), 0.5, length=2, signed=True),
+        "500/ATV": _accuracy(sigmas[:, 2:], 0.25, length=1, signed=False),
     }
 
 
@@ -170,6 +178,13 @@ def _quantity(values: Floats, step: float, *, length: int, signed: bool) -> _Fie
     steps, lowest = np.rint(values / step), -(256**length) // 2 if signed else 0
     fits = ((lowest <= steps) & (steps < lowest + 256**length)).all(axis=1)
     return _Field(_big_endian(np.where(fits[:, None], steps, 0), length), fits)
+
+
+def _accuracy(values: Floats, step: float, *, length: int, signed: bool) -> _Field:
+    """In item 500, the largest value stands for that or more."""
+    lowest = -(256**length) // 2 if signed else 0
+    within = np.clip(values, lowest * step, (lowest + 256**length - 1) * step)
+    return _quantity(within, step, length=length, signed=signed)
 
 
 def _big_endian(whole: NDArray[np.number], length: int) -> Octets:

@@ -33,8 +33,8 @@ def test_tshark_decodes_a_search_to_its_tracks_with_their_starts_and_ends(tmp_pa
     last = {(record["010_SIC"], record["040"]): record for record in records}
     assert [r for r in records if r["080_TSE"]] == [r for r in records if r in last.values()]
     assert min(record["070"] for record in last.values()) < 30
-    vague = sum("500_ATV_X" not in record for record in records)
-    assert (printed["rows"], printed["left_out"]) == ({"asterix": len(rows)}, {"500/ATV": vague})
+    assert max(record["500_ATV_X"] for record in records) == 63.75
+    assert (printed["rows"], printed["left_out"]) == ({"asterix": len(rows)}, {})
     assert sorted(path.name for path in tmp_path.iterdir()) == ["run.db", "run.pcap"]
 
 

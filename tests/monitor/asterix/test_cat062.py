@@ -6,9 +6,10 @@ import pytest
 from radarnet.monitor.asterix.cat062 import Encoder
 from radarnet.monitor.asterix.numbers import LAST_NUMBER, NO_NUMBER, TrackNumbers
 from radarnet.monitor.scoring.pairs import of_every_target
-from radarnet.monitor.scoring.snapshot import RadarRow, Setting, Site
+from radarnet.monitor.scoring.snapshot import LinkRow, RadarRow, Setting, Site
 
 ORIGIN = (0.0, 180.0)
+ALONE = ((1, 0, 0, 0, 0, None), (1, 0, 1, 0, 0, 0, 0, None))
 
 
 def encoder(radars=1):
@@ -16,12 +17,15 @@ def encoder(radars=1):
     return Encoder(Setting("test", 1.0, sites, None))
 
 
-def scan(x=(0, 0, 0, 0), variances=(4, 4, 4, 4), xy=0, radars=1, origin=None, utc_s=None):
+def scan(x=(0, 0, 0, 0), variances=(4, 4, 4, 4), xy=0, radars=1, origin=None, utc_s=None, **more):
     P = np.diag(np.array(variances, float))
     P[0, 1] = P[1, 0] = xy
     own = of_every_target(("t",), np.array([x], float), P[None], np.ones(1))
-    rows = [RadarRow("r", "up", "team")] * radars
-    return SimpleNamespace(scan=1, tracks=[own] * radars, radars=rows, origin=origin, utc_s=utc_s)
+    rows = [RadarRow("r", "up", more.get("selector", "team"))] * radars
+    links = [LinkRow("other", "r", delivered=more.get("delivered", 1))]
+    return SimpleNamespace(
+        scan=1, tracks=[own] * radars, radars=rows, links=links, origin=origin, utc_s=utc_s
+    )
 
 
 def blocks(records):
@@ -61,15 +65,17 @@ def by_libasterix(changes):
         ({"x": (0, 0, 8191.75, -8192)}, {"185": ((8191.75, "m/s"), (-8192.0, "m/s"))}),
         ({"x": (0, 0, 8192, 0)}, {"185": None}),
         ({"variances": (32767.5**2, 0, 4, 4)}, {"500/APC": ((32767.5, "m"), (0.0, "m"))}),
-        ({"variances": (4, 32768**2, 4, 4)}, {"500/APC": None}),
+        ({"variances": (4, 32768**2, 4, 4)}, {"500/APC": ((2.0, "m"), (32767.5, "m"))}),
         ({"variances": (4, 4, 1, 63.75**2)}, {"500/ATV": ((1.0, "m/s"), (63.75, "m/s"))}),
-        ({"variances": (4, 4, 64**2, 4)}, {"500/ATV": None}),
+        ({"variances": (4, 4, 64**2, 4)}, {"500/ATV": ((63.75, "m/s"), (2.0, "m/s"))}),
         ({"xy": -(16384**2)}, {"500/COV": (-16384.0, "m")}),
-        ({"xy": 16384**2}, {"500/COV": None}),
+        ({"xy": 16384**2}, {"500/COV": (16383.5, "m")}),
+        ({"delivered": 0}, {"080": ALONE}),
+        ({"selector": "standalone"}, {"080": ALONE}),
         ({"origin": ORIGIN}, {"105": ((0.0, "°"), (-180.0, "°"))}),
         ({"origin": ORIGIN, "x": (3e7, 0, 0, 0)}, {"100": None, "105": None}),
         (
-            {"origin": ORIGIN, "x": (np.nan, 0, 1e308, 0), "variances": [-1] * 4, "xy": np.inf},
+            {"origin": ORIGIN, "x": (np.nan, 0, 1e308, 0), "variances": [-1] * 4, "xy": np.nan},
             dict.fromkeys(["100", "105", "185", "500/APC", "500/COV", "500/ATV"]),
         ),
         ({"utc_s": 86_400 * 20_000 - 1 / 128}, {"070": (86_400 - 1 / 128, "s")}),

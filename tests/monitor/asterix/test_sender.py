@@ -57,7 +57,7 @@ def test_tshark_decodes_the_live_datagrams_to_the_recorded_tracks(tmp_path):
         for sample in family.samples
     }
     assert counts["sent_records_total",] >= len(whole)
-    assert counts["left_out_total", "500/ATV"] >= sum("500_ATV_X" not in r for r in whole) > 0
+    assert counts["left_out_total", "500/ATV"] == sum("500_ATV_X" not in r for r in whole) == 0
     assert counts["failed_records_total",] == counts["skipped_scans_total",] == 0
 
 
