@@ -150,3 +150,15 @@ def test_where_a_fork_cannot_be_renamed_it_starts_afresh(tmp_path):
     with live("three-radars", env=with_startup_code(tmp_path, code)) as afresh:
         afresh.wait_all_alive()
         assert all(afresh.process("--id=r1").cmdline())
+
+
+@pytest.mark.parametrize("command", [["up"], ["run", "three-radars", "--network"]])
+def test_a_system_that_is_not_posix_gets_advice(command):
+    program = (
+        "import os, sys; from radarnet.cli.app import main\n"
+        "del os.fork; sys.modules['resource'] = sys.modules['fcntl'] = None; main()"
+    )
+    done = subprocess.run([sys.executable, "-c", program, *command], capture_output=True, text=True)
+    assert done.returncode
+    assert "on Windows use WSL" in done.stderr
+    assert "Traceback" not in done.stderr

@@ -8,6 +8,7 @@ import logging
 import os
 import re
 import shutil
+import sys
 import tempfile
 import uuid
 from collections.abc import Iterator, Sequence
@@ -22,7 +23,7 @@ import distributed
 from dask import config
 
 from radarnet.common.errors import InputError, NetworkError
-from radarnet.common.scenario.files import move_files, named_files
+from radarnet.common.scenario.files import makers_of, move_files, named_files
 from radarnet.common.scenario.model import Scenario
 from radarnet.deploy.selector_imports import follow_imports
 from radarnet.studies.workers.pool import Pool, Processes, Task
@@ -38,7 +39,7 @@ class _Study(distributed.WorkerPlugin):
     def __init__(self, files: dict[str, bytes]) -> None:
         self.name = f"radarnet-{uuid.uuid4().hex}"
         self._files = files
-        self._version = version("radarnet")
+        self._version, self._python = version("radarnet"), _python()
 
     def setup(self, worker: distributed.Worker) -> None:
         self._folder = Path(tempfile.mkdtemp(prefix="radarnet-", dir=worker.local_directory))
@@ -54,6 +55,12 @@ class _Study(distributed.WorkerPlugin):
     def call(self, task: Task, scenario: Scenario) -> Any:
         if (here := version("radarnet")) != self._version:
             raise NetworkError(f"a Dask worker has radarnet {here}, not {self._version}")
+        # A class from a script travels as bytecode, which crashes any other Python.
+        if makers_of(scenario) and (python := _python()) != self._python:
+            raise NetworkError(
+                f"a Dask worker has Python {python}, not {self._python}, so it cannot run a class "
+                "from a script; name it as file.py:Class instead"
+            )
         moved = move_files(scenario, lambda name: str(self._folder / name))
         return self._processes.call(task, moved)
 
@@ -70,6 +77,10 @@ class _Janitor(distributed.SchedulerPlugin):
             scheduler.remove_plugin(self.name)
             if self.name in scheduler.worker_plugins:
                 scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self.name)
+
+
+def _python() -> str:
+    return "{}.{}".format(*sys.version_info)
 
 
 def _call(study: str, task: Task, scenario: Scenario) -> Any:

@@ -138,3 +138,11 @@ def test_without_dask_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(radarnet.InputError, match=r"radarnet\[dask\]"):
         radarnet.compare("three-radars", scheduler="tcp://127.0.0.1:1")
+
+
+def test_a_worker_with_another_python_refuses_a_scripts_class_and_runs_the_rest(dask):
+    address, _, start_worker = dask
+    start_worker(before="import radarnet.studies.workers.cluster as c; c._python = lambda: '3.99'")
+    with pytest.raises(radarnet.RadarnetError, match=r"has Python 3\.99.*file\.py:Class"):
+        radarnet.compare("three-radars", [Last], 1, scans=2, scheduler=address)
+    assert radarnet.compare("three-radars", ["team"], 1, scans=2, scheduler=address).results
