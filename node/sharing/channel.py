@@ -9,8 +9,9 @@ from radarnet.common.protocol.messages import Share, Sketch, Summary
 from radarnet.node.sharing.gauge import Gauge
 from radarnet.node.sharing.neighbours import Neighbours
 from radarnet.node.sharing.outbox import Key, Outbox
-from radarnet.node.sharing.pace import GENTLE, Pace
+from radarnet.node.sharing.pace import Pace
 from radarnet.node.sharing.room import is_full
+from radarnet.node.sharing.trials import GENTLE
 
 # Shares that tell each news of the link, as they can be lost. On a full link few get through.
 TELLINGS, TELLINGS_OF_FULL = 8, 64

@@ -22,7 +22,7 @@ from radarnet.node.sharing.room import PRESUMED, RATES, room_for
 
 SPAN_S, SPAN_SLOTS = 3.0, 10  # the longer of these; a frame counts for one to two spans
 JITTER_SPANS = 20  # in which the jitter that it allows for falls by half
-WIDE_STEP = 4
+WIDE_STEP = 4  # between the rates that are told of a link that has never been late
 UNDER_JITTER = 3.0  # times the safe rate; jitter hides what a link carries, and a short queue too
 DRAIN_SLOTS = 8  # a queue is worked off in about this time, beside the time that it adds
 

@@ -1,17 +1,11 @@
-"""A sender's side of one link: it follows the link's queue, at the rate that it has been told.
-
-That rate is safe, and the link may carry more. So a sender with more to say makes trials: single
-frames that are larger than is safe. One that comes as soon as a smaller one would have
-raises the rate. Near a known limit trials are gentle, and one that fails holds up about one share.
-"""
+"""A sender's side of one link: it follows the link's queue, at the rate that it has been told."""
 
 import math
 
 from radarnet.node.sharing.room import PRESUMED, RATES, is_full
+from radarnet.node.sharing.trials import BOLD, GENTLE, Trials
 
-GENTLE, BOLD = 1.25, 3.5  # a trial's size, over what is safe
 RETRY_S, RETRY_SLOTS = 4.0, 4  # after a trial with no success, by the later of these
-MOST_FAILURES = 4  # that count
 SHORT = 1.15  # the safe rate may be short by this, so a share that just overruns may yet be on time
 CROWDED, MEAN_OF_SHARES = 0.8, 16  # the load from shares alone, and over how many it is taken
 CALM_SLOTS = 24  # by which a link that its shares alone overfill has shown it
@@ -25,24 +19,23 @@ class Pace:
         self._slot_s, self._retry = slot_s, max(RETRY_S / slot_s, RETRY_SLOTS)
         self._rate = PRESUMED
         self._through = 0.0  # the slot at which the queue is empty
-        self._full_at = self._full_until = self._limit_until = -math.inf
-        self._wary_until = self._calm_at = -math.inf  # until the link is first told of
-        self._unheard_in = -math.inf
+        # Slots, or −∞ for never.
+        self._full_at = self._full_until = -math.inf  # it makes no trial while the link is full
+        self._limit_until = -math.inf  # it may withhold shares, and its trials are gentle
+        self._wary_until = self._unheard_in = -math.inf  # it sends nothing but shares
+        self._calm_at = -math.inf  # a share may be a trial
         self._share, self._mean_share = 0, 0.0  # the size of its own, bare
-        self._boldness, self._failures = GENTLE, 0
-        self._try_at, self._tried_from, self._had_limit = 0.0, math.inf, False
+        self._trials = Trials(self._retry)
 
     def tell(self, room: int, slot: int) -> None:
         if RATES[room] > self._rate and self._through > slot:
             self._through = slot + (self._through - slot) * self._rate / RATES[room]
         self._rate, self._full_until, self._wary_until = RATES[room], slot, slot
-        if self._rate > self._tried_from * math.sqrt(GENTLE):
-            self._boldness, self._failures = min(self._boldness**2, BOLD), 0
-            self._try_at, self._tried_from = slot, math.inf
+        self._trials.tell(self._rate, slot, is_full=is_full(room))
         if is_full(room) or self._calm_at < 0:
             self._calm_at = slot + CALM_SLOTS
         if is_full(room):
-            self._full_at, self._boldness = slot, GENTLE
+            self._full_at = slot
             # The next word of it may have to wait for a share that takes as long as ours.
             patience = max(self._retry, 2 * self._share / self._rate)
             self._full_until = slot + FULL_LASTS * patience
@@ -87,20 +80,15 @@ class Pace:
         self._share, has_limit = size, slot < self._limit_until
         self._mean_share += (size - self._mean_share) / (MEAN_OF_SHARES if self._mean_share else 1)
         fills = self._rate < size < 2 * self._rate * (GENTLE if has_limit else BOLD)
-        if not (fills and slot >= self._calm_at and self._begins_trial(slot)):
+        if not (fills and slot >= self._calm_at and self._may_try(slot)):
             return 0
-        # A full link that makes shares late would show by itself that it has widened, so it is
-        # tried less and less. Any other has delay, which hides all but a large difference.
-        more = 2**self._failures
-        self._try_at = slot + self._retry * (more if has_limit else 1)
-        return math.ceil(GENTLE * (1 if has_limit else 2 * more) * max(2 * self._rate, size))
+        return self._trials.of_share(slot, self._rate, size, has_limit=has_limit)
 
     def summary_trial(self, slot: int) -> int:
         """The most bytes that the second slot's frame may have, if it is a trial. Otherwise 0."""
-        if self._share > self._rate or not self._begins_trial(slot):
+        if self._share > self._rate or not self._may_try(slot):
             return 0
-        self._try_at = slot + self._retry
-        return math.ceil((self._boldness if slot < self._limit_until else BOLD) * self._rate)
+        return self._trials.of_summary(slot, self._rate, has_limit=slot < self._limit_until)
 
     def sent(self, slot: int, size: int) -> None:
         rate = self._rate
@@ -116,16 +104,9 @@ class Pace:
         is_crowded = slot < self._limit_until and self._mean_share > CROWDED * 2 * self._rate
         return is_crowded or slot < max(self._wary_until, self._unheard_in + 2)
 
-    def _begins_trial(self, slot: int) -> bool:
-        is_free = max(self._through, self._full_until) <= slot
-        if not (self.wants_more and is_free and slot >= self._try_at) or self._holds_back(slot):
-            return False
-        if self._tried_from < math.inf:
-            self._boldness, self._failures = GENTLE, min(self._failures + 1, MOST_FAILURES)
-        if self._had_limit != (slot < self._limit_until):
-            self._failures = 0  # those of gentle trials must not make a bold one bolder
-        self._tried_from, self._had_limit = self._rate, slot < self._limit_until
-        return True
+    def _may_try(self, slot: int) -> bool:
+        is_due = slot >= max(self._through, self._full_until, self._trials.due_at)
+        return self.wants_more and is_due and not self._holds_back(slot)
 
 
 def _next_share(slot: int) -> int:
