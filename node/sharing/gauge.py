@@ -19,6 +19,7 @@ import numpy as np
 
 from radarnet.common.arrays import Floats
 from radarnet.node.sharing.room import PRESUMED, RATES, room_for
+from radarnet.node.sharing.trials import BOLD
 
 SPAN_S, SPAN_SLOTS = 3.0, 10  # the longer of these; a frame counts for one to two spans
 JITTER_SPANS = 20  # in which the jitter that it allows for falls by half
@@ -52,7 +53,7 @@ class _Span:
 
 class Gauge:
     def __init__(self, slot_s: float) -> None:
-        self.room = 0
+        self.room = room_for(PRESUMED, False)
         self.news_from = PRESUMED  # a prompt frame of at most this size tells nothing new
         self._span = max(SPAN_S / slot_s, SPAN_SLOTS)
         self._safe, self._most = 0.0, math.inf
@@ -94,9 +95,11 @@ class Gauge:
     def _remember(self, sent: int, lost: int, came: int, size: int) -> None:
         spans = self._spans
         earliest, latest = (self._earliest, self._latest) if spans else (np.zeros(len(RATES)),) * 2
-        if lost and spans:
-            largest = max([size, *(span.largest for span in spans)])
-            latest = np.maximum(latest, sent - 1) + lost * largest * _SLOWEST
+        if lost:
+            largest, rate = max([size, *(span.largest for span in spans)]), RATES[self.room]
+            # Before the first late frame it counts none. One may have been a trial, if it saw none.
+            unseen = (lost * largest if spans else 0) + (BOLD * rate if largest < 2 * rate else 0)
+            latest = np.maximum(latest, sent - 1) + unseen * _SLOWEST
         earliest = np.maximum(earliest, sent) + size * _FASTEST
         latest = np.maximum(latest, sent) + size * _SLOWEST
         self._earliest, self._latest = np.minimum(earliest, came + 1), np.minimum(latest, came + 1)
@@ -119,7 +122,9 @@ class Gauge:
         if was_full and with_no_delay[_SLOWEST * self._safe <= _STEP**2].any():
             fits = with_no_delay
         places = fits.nonzero()[0]
-        least = max(RATES[places[0]], size / (lateness + 1))
+        # What no rate explains can pass for a sign of a high one, but no frame proves more than
+        # its own size in a slot.
+        least = max(min(RATES[places[0]], recent.largest), size / (lateness + 1))
         is_full = not fits[-1]
         self._most = RATES[places[-1]] * _STEP if is_full else math.inf
         rate = self._safe = max(self._safe, least) if self._safe <= self._most else least

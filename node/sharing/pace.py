@@ -79,14 +79,14 @@ class Pace:
         """
         self._share, has_limit = size, slot < self._limit_until
         self._mean_share += (size - self._mean_share) / (MEAN_OF_SHARES if self._mean_share else 1)
-        fills = self._rate < size < 2 * self._rate * (GENTLE if has_limit else BOLD)
+        fills = SHORT * self._rate < size < 2 * self._rate * (GENTLE if has_limit else BOLD)
         if not (fills and slot >= self._calm_at and self._may_try(slot)):
             return 0
         return self._trials.of_share(slot, self._rate, size, has_limit=has_limit)
 
     def summary_trial(self, slot: int) -> int:
         """The most bytes that the second slot's frame may have, if it is a trial. Otherwise 0."""
-        if self._share > self._rate or not self._may_try(slot):
+        if self._share > SHORT * self._rate or not self._may_try(slot):
             return 0
         return self._trials.of_summary(slot, self._rate, has_limit=slot < self._limit_until)
 
@@ -105,7 +105,7 @@ class Pace:
         return is_crowded or slot < max(self._wary_until, self._unheard_in + 2)
 
     def _may_try(self, slot: int) -> bool:
-        is_due = slot >= max(self._through, self._full_until, self._trials.due_at)
+        is_due = slot >= max(self._through - (SHORT - 1), self._full_until, self._trials.due_at)
         return self.wants_more and is_due and not self._holds_back(slot)
 
 

@@ -55,3 +55,15 @@ def test_one_prompt_frame_shows_that_a_narrow_link_has_widened():
 
 def test_a_large_prompt_frame_proves_room_for_its_like():
     assert RATES[told([900], 10_000)[0]] >= 900
+
+
+def test_the_queue_behind_a_lost_trial_is_no_sign_of_a_wide_link():
+    gauge = Gauge(SLOT_S)
+    for sent, sequence, came, size in [
+        (6, 4, 10, 27),
+        (7, 5, 11, 21),
+        (8, 6, 11, 27),
+        (10, 8, 13, 29),
+    ]:
+        gauge.note(sent, sequence, came, size)
+        assert RATES[gauge.room] <= 37.5  # the link's rate, in this run
