@@ -53,6 +53,14 @@ def test_all_faults_at_once_give_the_same_result_also_encrypted(tmp_path, name, 
     assert radarnet_json("run", path, "--network", "--secure") == run(path).to_dict()
 
 
+@pytest.mark.parametrize(("name", "rate"), [("tactical", 75), ("search", 150)])
+def test_paced_links_give_the_same_result(tmp_path, name, rate):
+    """Each neighbour gets frames of its own here, and at times none."""
+    narrow = {"kind": "bandwidth", "bytes_per_second": rate, "max_wait": 1, "end": 45}
+    path = written(tmp_path, name, scans=70, values={"faults": [narrow, EVERY_FAULT[0]]})
+    assert radarnet_json("run", path, "--network") == run(path).to_dict()
+
+
 @pytest.mark.parametrize("order", ["r3 r2 r1 monitor truth", "truth r2 monitor r1 r3"])
 def test_services_started_by_hand_in_any_order_give_the_same_digest(tmp_path, order):
     path = written(tmp_path, "three-radars", selector="team", scans=20)
