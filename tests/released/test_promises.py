@@ -13,7 +13,7 @@ from released import surface
 from scenes import mean_of
 from support import COMMAND, Monitor, radarnet, radarnet_json
 
-from radarnet import compare, load_scenario, run
+from radarnet import compare, run
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 
@@ -113,20 +113,23 @@ def test_a_recording_replays_with_its_figures_and_marks(path):
 
 
 @each("every-key.yaml")
-def test_a_seed_gives_the_same_truth_noise_and_tracks(path, tmp_path):
+def test_a_seed_gives_the_same_truth_and_noise(path, tmp_path):
     radarnet("run", path, "--record", tmp_path / "run.db")
     radarnet("export", tmp_path / "run.db")
-
-    def both(name):
-        return zip(
-            *(rows(folder / "run-csv" / name) for folder in (path.parent, tmp_path)), strict=True
-        )
-
     for name in ("truth.csv", "beams.csv", "measurements.csv"):
-        for was, now in both(name):
+        both = (rows(folder / "run-csv" / name) for folder in (path.parent, tmp_path))
+        for was, now in zip(*both, strict=True):
             assert [column for column in was if not agree(was[column], now[column])] == []
-    # The paper's tracker must stay, but for its measurements' rounding to a sixteenth of their σ.
-    for was, now in () if load_scenario(path).sensing else both("tracks.csv"):
+
+
+@each("perfect-links-tracks.csv")
+def test_the_papers_tracker_stays_but_for_rounding_to_a_sixteenth_of_a_sigma(path, tmp_path):
+    """The release exported that file from this run. On faulty links, when a batch comes depends on
+    the wire, which may change."""
+    crash = "--set=faults=[{kind: crash, radar: east, start: 7, end: 8}]"
+    radarnet("run", path.with_name("every-key.yaml"), crash, "--record", tmp_path / "run.db")
+    radarnet("export", tmp_path / "run.db")
+    for was, now in zip(rows(path), rows(tmp_path / "run-csv/tracks.csv"), strict=True):
         for axis, unit in (("x", "m"), ("y", "m"), ("vx", "m_s"), ("vy", "m_s")):
             variance, column = float(was[f"p_{axis}_{axis}"]), f"{axis}_{unit}"
             assert abs(float(now[column]) - float(was[column])) < variance**0.5 / 16
